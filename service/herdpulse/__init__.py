@@ -1,0 +1,1 @@
+"""Real-time monitoring of dairy herds from barn position tags."""

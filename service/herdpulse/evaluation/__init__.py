@@ -1,0 +1,1 @@
+"""Scoring the detectors against a farm's records."""

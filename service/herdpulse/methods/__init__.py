@@ -1,0 +1,1 @@
+"""The papers' methods: arrays in, arrays out, usable without the service."""

@@ -1,0 +1,1 @@
+"""The farm's rules: zones, hours, baselines and alert policy. No I/O and no clock."""

@@ -1,0 +1,1 @@
+"""A made-up herd for the demo, tests and benchmarks."""

@@ -1,0 +1,1 @@
+"""The steps and loops that join feeds, pipeline and store."""
