@@ -109,6 +109,6 @@ class Barn:
 
 def _covers(shape: shapely.Geometry, x: Floats, y: Floats) -> np.ndarray:
     # GEOS builds a prepared geometry's index lazily and without a lock, so each call has its own.
-    own = shapely.from_wkb(shape.wkb)
+    own = shapely.from_wkb(shapely.to_wkb(shape))
     shapely.prepare(own)
     return np.asarray(shapely.intersects_xy(own, x, y))

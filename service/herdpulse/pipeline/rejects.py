@@ -50,7 +50,7 @@ class Rejects:
         return self.counts.total()
 
     def add(self, reason: Reason, count: int, samples: Iterable[Sample]) -> None:
-        """Count `count` records. `samples` is read only as far as there is room, so pass it lazy."""
+        """Count `count` records. `samples` is read only while there is room, so it may be lazy."""
         if count == 0:
             return
         self.counts[reason] += count
