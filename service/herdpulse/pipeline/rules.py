@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
+from herdpulse.methods import FuzzyFbat
+from herdpulse.pipeline.defaults import default_model, default_threshold
 from herdpulse.pipeline.hours import Weights
 
 
@@ -31,9 +33,30 @@ class CowRules:
 
 @dataclass(frozen=True, slots=True)
 class Rules:
-    """A farm's settings. `cows` need only hold those that differ from the rest."""
+    """A farm's settings. `cows` need only hold those that differ from the rest.
+
+    Attributes:
+        threshold: The farm's FBAT threshold; None for the default, which follows the weights.
+        model: The farm's F-FBAT model; None for the default, which follows the weights.
+        probability_threshold: The balanced probability above which `f-fbat` alerts.
+    """
 
     timezone: ZoneInfo = field(default_factory=lambda: ZoneInfo("UTC"))
     weights: Weights = field(default_factory=Weights)
     policy: Policy = DEFAULT_POLICY
     cows: Mapping[str, CowRules] = field(default_factory=dict)
+    threshold: float | None = None
+    model: FuzzyFbat | None = None
+    probability_threshold: float = 0.5
+
+    def threshold_for(self, cow: str) -> float:
+        """The FBAT threshold in force for `cow`: her own, else the farm's, else the default."""
+        own = self.cows.get(cow)
+        if own is not None and own.threshold is not None:
+            return own.threshold
+        return default_threshold(self.weights) if self.threshold is None else self.threshold
+
+    @property
+    def model_in_force(self) -> FuzzyFbat:
+        """The farm's F-FBAT model, else the default."""
+        return self.model or default_model(self.weights)

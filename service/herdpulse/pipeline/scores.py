@@ -2,8 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from herdpulse.arrays import Floats, Ints
+
+WINDOW_HOURS = 36
+"""FBAT compares a window's first 24 hours with its last 24."""
 
 MAX_FILLED_HOURS = 4
 """A window that lacks more hours than this has no score."""
@@ -41,3 +48,21 @@ class Scores:
 
     def __len__(self) -> int:
         return len(self.hour)
+
+    @classmethod
+    def joined(cls, cows: Sequence[str], parts: Sequence["Scores"]) -> Self:
+        """The rows of `parts`, which all index `cows`, sorted by the cow's name and the hour."""
+
+        def column(name: str, dtype: type) -> NDArray[Any]:
+            return np.concatenate([np.empty(0, dtype), *(getattr(part, name) for part in parts)])
+
+        cow, hour = column("cow", np.int64), column("hour", np.int64)
+        name_rank = np.argsort(sorted(range(len(cows)), key=cows.__getitem__))
+        order = np.lexsort((hour, name_rank[cow]))
+        return cls(
+            cows=cows,
+            cow=cow[order],
+            hour=hour[order],
+            filled_hours=column("filled_hours", np.int64)[order],
+            **{name: column(name, np.float64)[order] for name in MEASURES},
+        )

@@ -1,0 +1,74 @@
+"""The thesis's two policies: a `rhythm` alert when FBAT, or F-FBAT, passes its threshold."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from herdpulse.arrays import Bools
+from herdpulse.pipeline.alerts import AlertKind, Episode, Evidence, Priority
+from herdpulse.pipeline.episodes import Signals
+from herdpulse.pipeline.herd import Herd
+from herdpulse.pipeline.rules import Rules
+from herdpulse.pipeline.scoring import HerdScores
+from herdpulse.pipeline.wall_clock import local_time
+
+_NEW_HOURS = 12
+"""The hours that only the later of FBAT's two days holds: the best guess at when a change began."""
+
+_Reason = Callable[[int, int], tuple[str, Evidence]]
+"""For a row and a column of the scores: why they raise an alert, in words and in figures."""
+
+
+def fbat_signals(herd: Herd, scores: HerdScores, rules: Rules) -> Iterator[Signals]:
+    """Signal each window whose published distance is above the cow's threshold."""
+    thresholds = [rules.threshold_for(cow) for cow in herd.cows]
+
+    def reason(row: int, column: int) -> tuple[str, Evidence]:
+        words = f"score {scores.fbat[row, column]:.0f}, limit {thresholds[row]:.0f}"
+        return words, {"threshold": round(thresholds[row], 1)}
+
+    return _signals(herd, scores, rules, scores.fbat > np.array(thresholds)[:, None], reason)
+
+
+def fuzzy_fbat_signals(herd: Herd, scores: HerdScores, rules: Rules) -> Iterator[Signals]:
+    """Signal each window whose balanced probability is above the farm's threshold."""
+    limit = rules.probability_threshold
+
+    def reason(row: int, column: int) -> tuple[str, Evidence]:
+        words = f"score {scores.probability[row, column]:.1%}, limit {limit:.1%}"
+        return words, {"probability_threshold": limit}
+
+    return _signals(herd, scores, rules, scores.probability > limit, reason)
+
+
+def _signals(
+    herd: Herd, scores: HerdScores, rules: Rules, exceeds: Bools, reason: _Reason
+) -> Iterator[Signals]:
+    def raise_at(row: int, hour: int) -> Episode:
+        cow, column, onset_hour = herd.cows[row], hour - herd.start, hour - _NEW_HOURS + 1
+        words, limits = reason(row, column)
+        onset = local_time(onset_hour, rules.timezone)
+        return Episode(
+            cow=cow,
+            kind=AlertKind.RHYTHM,
+            priority=Priority.NORMAL,
+            summary=(
+                f"Check cow {cow}: her daily rhythm looks unusual since about "
+                f"{onset:%H:%M on %a} {onset.day} {onset:%b} ({words})."
+            ),
+            evidence={
+                "policy": rules.policy.value,
+                "fbat": round(float(scores.fbat[row, column]), 1),
+                "fbat_aligned": round(float(scores.fbat_aligned[row, column]), 1),
+                "probability": round(float(scores.probability[row, column]), 4),
+                "filled_hours": int(scores.filled_hours[row, column]),
+                **limits,
+            },
+            onset_hour=onset_hour,
+            signal_hours=(hour,),
+        )
+
+    for row in np.flatnonzero(exceeds.any(axis=1)).tolist():
+        hours = (herd.start + np.flatnonzero(exceeds[row])).tolist()
+        yield Signals(herd.cows[row], AlertKind.RHYTHM, hours, partial(raise_at, row))

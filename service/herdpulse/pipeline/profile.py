@@ -1,0 +1,68 @@
+"""A cow's daily profile: what she usually does at each hour of the farm's day."""
+
+import numpy as np
+
+from herdpulse.arrays import Floats, Ints
+from herdpulse.pipeline.wall_clock import DAY_HOURS
+
+PROFILE_DAYS = 10
+"""A day's profile is made of this many days before it, so it is fixed at local midnight."""
+
+_MIN_HOURS = 8
+"""With fewer hours in those days she has no profile."""
+
+_PRIOR_HOURS = 2.0
+"""An hour's mean leans on a broader mean as if that were so many more observations."""
+
+
+def daily_profile(values: Floats, local_hour: Ints, wanted: Ints) -> Floats:
+    """Each cow's usual value at the local hours in `wanted`; NaN where she has no profile yet.
+
+    It is her mean at that hour of the day, drawn toward the mean of the three hours around it, and
+    that toward her mean at all hours. So a new cow's profile starts smooth and sharpens by the
+    day, and an hour that is always missing, such as a milking, still has a value.
+
+    Args:
+        values: Cows × hours, NaN where missing.
+        local_hour: The local hour of each column of `values`.
+        wanted: The local hours asked for, at least one.
+    """
+    first_day, last_day = int(wanted.min()) // DAY_HOURS, int(wanted.max()) // DAY_HOURS
+    days = _by_day(values, local_hour, first_day - PROFILE_DAYS, last_day)
+    seen = ~np.isnan(days)
+    total = _over_earlier_days(np.where(seen, days, 0))
+    count = _over_earlier_days(seen.astype(np.float64))
+
+    all_count = count.sum(axis=-1, keepdims=True)
+    overall = total.sum(axis=-1, keepdims=True) / np.where(
+        all_count >= _MIN_HOURS, all_count, np.nan
+    )
+    nearby = _lean(_with_neighbours(total), _with_neighbours(count), overall)
+    day, hour = np.divmod(wanted, DAY_HOURS)
+    return _lean(total, count, nearby)[:, day - first_day, hour]
+
+
+def _by_day(values: Floats, local_hour: Ints, first_day: int, end_day: int) -> Floats:
+    """Cows × days × 24. Of an hour that comes twice as the clocks go back, the first is kept."""
+    slots = np.arange(first_day * DAY_HOURS, end_day * DAY_HOURS)
+    _, slot, column = np.intersect1d(slots, local_hour, return_indices=True)
+    days = np.full((len(values), len(slots)), np.nan)
+    days[:, slot] = values[:, column]
+    return days.reshape(len(values), end_day - first_day, DAY_HOURS)
+
+
+def _over_earlier_days(days: Floats) -> Floats:
+    """Sums of `PROFILE_DAYS` days in a row, each added in the same order wherever it lies."""
+    count = days.shape[1] - PROFILE_DAYS + 1
+    total = days[:, :count].copy()
+    for day in range(1, PROFILE_DAYS):
+        total += days[:, day : day + count]
+    return total
+
+
+def _with_neighbours(by_hour: Floats) -> Floats:
+    return np.roll(by_hour, 1, axis=-1) + by_hour + np.roll(by_hour, -1, axis=-1)
+
+
+def _lean(total: Floats, count: Floats, prior: Floats) -> Floats:
+    return (total + _PRIOR_HOURS * prior) / (count + _PRIOR_HOURS)
