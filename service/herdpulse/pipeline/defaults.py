@@ -23,7 +23,7 @@ SET_3_MODEL = FuzzyFbat(
 )
 """What `herdpulse fit` prints for set 3."""
 
-_SET_3_MOMENTS = np.eye(3)
+_SET_3_MOMENTS = 1e6 * np.array([[413.1, 162.8, 130.7], [162.8, 82.3, 55.4], [130.7, 55.4, 48.4]])
 """`M` such that `w @ M @ w` is set 3's mean squared published distance under weights `w`."""
 
 
