@@ -69,8 +69,9 @@ class Server:
     def last_words(self) -> str:
         """What the log says about a failure, on one line."""
         lines = self._log.read_text(errors="replace").splitlines() if self._log.exists() else []
-        causes = [line for line in lines if "LOG:" not in line and "is starting up" not in line]
-        return f"{' '.join((causes or lines)[-3:])} (see {self._log})"
+        # Our own polling fills the log with "the database system is starting up" and the like.
+        causes = [line for line in lines if "FATAL:  the database system is" not in line]
+        return f"{' '.join(causes[-4:])} (see {self._log})"
 
     def _check_version(self) -> None:
         for marker in (self.cluster / "PG_VERSION", self.data_dir / "PG_VERSION"):
