@@ -1,0 +1,118 @@
+"""Static checks: no Docker engine is needed, and none is used."""
+
+import json
+import re
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+import typer
+
+from herdpulse.cli.main import app
+from herdpulse.settings import Settings
+
+ROOT = Path(__file__).parents[3]
+TOOLS = Path(sysconfig.get_path("scripts"))
+DOCKERFILE = ROOT / "deploy" / "Dockerfile"
+OURS = ["api", "ingest", "analyse", "simulator"]
+
+
+def resolve(folder, dotenv=None):
+    """The services as Compose understands them, untouched by a developer's own `.env`."""
+    shutil.copy(ROOT / "docker-compose.yml", folder)
+    if dotenv:
+        (folder / ".env").write_text(dotenv)
+    command = [TOOLS / "docker-compose", "--profile", "demo", "config", "--format", "json"]
+    compose = subprocess.run(
+        command, cwd=folder, env={"HOME": str(folder)}, capture_output=True, text=True, check=False
+    )
+    assert (compose.returncode, compose.stderr) == (0, "")
+    return json.loads(compose.stdout)["services"]
+
+
+@pytest.fixture(scope="module")
+def services(tmp_path_factory):
+    return resolve(tmp_path_factory.mktemp("compose"))
+
+
+def test_hadolint_finds_nothing():
+    hadolint = subprocess.run(
+        [TOOLS / "hadolint", DOCKERFILE], capture_output=True, text=True, check=False
+    )
+    assert (hadolint.returncode, hadolint.stdout) == (0, "")
+
+
+def test_the_image_does_not_run_as_root():
+    assert int(re.findall(r"^USER (\d+)", DOCKERFILE.read_text(), re.MULTILINE)[-1]) > 0
+
+
+def test_all_that_the_image_copies_is_in_its_build_context():
+    copies = re.findall(r"^COPY (?!--from)(.+) \S+$", DOCKERFILE.read_text(), re.MULTILINE)
+    allowed = (ROOT / ".dockerignore").read_text().splitlines()
+    assert copies
+    for source in " ".join(copies).split():
+        assert (ROOT / source).exists()
+        assert f"!{Path(source).parts[0]}" in allowed
+
+
+def test_images_are_pinned(services):
+    base = re.search(r"^FROM (\S+)", DOCKERFILE.read_text(), re.MULTILINE)[1]
+    for image in (base, services["postgres"]["image"], services["kafka"]["image"]):
+        assert re.search(r":\d+\.\d+", image)
+
+
+def test_the_tests_run_the_kafka_that_compose_runs(services):
+    version = services["kafka"]["image"].split(":")[1]
+    assert f"<version>{version}</version>" in (ROOT / "tests/support/kafka-pom.xml").read_text()
+
+
+def test_nothing_is_open_beyond_this_host(services):
+    ports = [port for service in services.values() for port in service.get("ports", [])]
+    assert {port["host_ip"] for port in ports} == {"127.0.0.1"}
+    assert services["postgres"]["network_mode"] == "none"
+
+
+def test_opening_the_api_does_not_open_kafka(tmp_path):
+    services = resolve(tmp_path, "API_ADDRESS=0.0.0.0\nHERDPULSE_LOG_LEVEL=debug\n")
+    assert services["api"]["ports"][0]["host_ip"] == "0.0.0.0"
+    assert services["kafka"]["ports"][0]["host_ip"] == "127.0.0.1"
+    assert services["ingest"]["environment"]["HERDPULSE_LOG_LEVEL"] == "debug"
+
+
+def test_the_example_settings_exist_and_show_the_defaults():
+    example = dict(re.findall(r"^#(\w+)=(.*)", (ROOT / ".env.example").read_text(), re.MULTILINE))
+    for name, value in example.items():
+        if name.startswith("HERDPULSE_"):
+            field = Settings.model_fields[name.removeprefix("HERDPULSE_").lower()]
+            assert str(field.default) == value
+        else:
+            assert f"${{{name}:-{value}}}" in (ROOT / "docker-compose.yml").read_text()
+
+
+def test_the_data_lies_on_named_volumes(services):
+    def kept(name):
+        return {mount["target"] for mount in services[name]["volumes"] if mount["type"] == "volume"}
+
+    assert services["kafka"]["environment"]["KAFKA_LOG_DIRS"] in kept("kafka")
+    assert "/var/lib/postgresql" in kept("postgres")
+
+
+@pytest.mark.parametrize("name", ["ingest", "analyse"])
+def test_nothing_stops_a_worker_from_being_scaled(services, name):
+    assert not {"ports", "container_name"} & services[name].keys()
+
+
+def test_only_the_demo_profile_simulates(services):
+    optional = {name: s["profiles"] for name, s in services.items() if "profiles" in s}
+    assert optional == {"simulator": ["demo"]}
+
+
+@pytest.mark.parametrize("name", OURS)
+def test_each_container_has_a_command_and_settings_that_the_program_takes(services, name):
+    program, command, *arguments = services[name]["command"]
+    parser = typer.main.get_command(app).get_command(None, command)
+    assert parser.make_context(program, arguments).args == []
+    for variable in services[name]["environment"]:
+        assert variable.removeprefix("HERDPULSE_").lower() in Settings.model_fields
