@@ -94,6 +94,6 @@ def _squared_gap(real: Floats, imag: Floats | None, q: int, turn: float) -> Floa
     cos, sin = float(np.cos(turn)), float(np.sin(turn))
     if imag is None:
         return np.square(real[..., q:] * cos - real[..., :-q])
-    real_gap = real[..., q:] * cos + imag[..., q:] * sin - real[..., :-q]
-    imag_gap = imag[..., q:] * cos - real[..., q:] * sin - imag[..., :-q]
+    real_gap: Floats = real[..., q:] * cos + imag[..., q:] * sin - real[..., :-q]
+    imag_gap: Floats = imag[..., q:] * cos - real[..., q:] * sin - imag[..., :-q]
     return 2 * (np.square(real_gap) + np.square(imag_gap))

@@ -79,8 +79,8 @@ class FuzzyFbat:
         distance = as_numbers("distances", distances)
         if monotone:
             distance = np.clip(distance, *self._rising_range())
-        from_normal = (distance - self.normal_mean) / self.normal_sd
-        from_abnormal = (distance - self.abnormal_mean) / self.abnormal_sd
+        from_normal: Floats = (distance - self.normal_mean) / self.normal_sd
+        from_abnormal: Floats = (distance - self.abnormal_mean) / self.abnormal_sd
         widths = math.log(self.normal_sd / self.abnormal_sd)
         return (np.square(from_normal) - np.square(from_abnormal)) / 2 + widths
 

@@ -15,11 +15,11 @@ THESIS_THRESHOLD = 2000.0
 """For the published distance under the default weights (Wagner 2020, chapter 3)."""
 
 SET_3_MODEL = FuzzyFbat(
-    abnormal_prior=0.0385,
-    abnormal_mean=1586.6,
-    abnormal_sd=833.3,
+    abnormal_prior=0.0384827,
+    abnormal_mean=1586.55,
+    abnormal_sd=833.301,
     normal_mean=1440.1,
-    normal_sd=783.3,
+    normal_sd=783.344,
 )
 """What `herdpulse fit` prints for set 3."""
 

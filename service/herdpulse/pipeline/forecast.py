@@ -31,7 +31,7 @@ _ALPHA = 1.0
 _FADE = 0.5
 """The share of a departure that is left an hour later."""
 
-_LASTING_SHARE = 0.3
+_LASTING_SHARE = 0.15
 """The share of her recent departure that carries on; the rest is the chance timing of bouts."""
 
 _MIN_HOURS = DAY_HOURS

@@ -48,7 +48,7 @@ class Herd:
         row = np.cumsum(present) - 1
         activity = np.full((len(cow), end - first), np.nan)
         activity[row[kept.cow], kept.hour - first] = kept.activity(rules.weights)
-        names = [hours.cows[index] for index in cow]
+        names = [hours.cows[index] for index in cow.tolist()]
         return cls(names, cow, start, end, local_hours(first, end, rules.timezone), activity)
 
     def since(self, hour: int) -> slice:

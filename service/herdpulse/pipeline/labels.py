@@ -62,7 +62,7 @@ _Mark = Callable[[EventKind, Ints], Floats]
 
 def fuzzy_labels(scores: Scores, events: Iterable[Event], timezone: ZoneInfo) -> Floats:
     """Each score's membership of the abnormal class: the mean over its window's hours."""
-    (membership,) = _window_sums(scores, events, timezone, _membership)
+    membership: Floats = _window_sums(scores, events, timezone, _membership)[0]
     return membership / WINDOW_HOURS
 
 

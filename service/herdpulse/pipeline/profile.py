@@ -11,7 +11,7 @@ PROFILE_DAYS = 10
 _MIN_HOURS = 8
 """With fewer hours in those days she has no profile."""
 
-_PRIOR_HOURS = 2.0
+_PRIOR_HOURS = 1.0
 """An hour's mean leans on a broader mean as if that were so many more observations."""
 
 
