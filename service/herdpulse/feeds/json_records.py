@@ -37,8 +37,10 @@ class Body:
     numbers: Sequence[int]
 
 
-def split_body(body: bytes) -> Body:
+def split_body(body: bytes, wrapper: str | None = None) -> Body:
     """Find the records of one JSON value, an array of them, or one a line.
+
+    The array may stand in an object, under the key `wrapper`.
 
     Raises:
         InputError: Nothing in the body is JSON.
@@ -55,7 +57,9 @@ def split_body(body: bytes) -> Body:
             if not any(map(_is_json, lines.values())):
                 raise InputError(f"the body is {error}") from None
             return Body(list(lines.values()), "line", list(lines))
-        # An array gets here when it holds a bare NaN, which msgspec does not take for JSON.
+        if wrapper and type(whole) is dict and type(whole.get(wrapper)) is list:
+            whole = whole[wrapper]
+        # An array also gets here when it holds a bare NaN, which msgspec does not take for JSON.
         records = [json.dumps(item).encode() for item in whole] if type(whole) is list else [body]
     return Body(records, "message", range(1, len(records) + 1))
 

@@ -98,9 +98,7 @@ def _decode(
             rejects[names[index]].add(reason, len(own), samples(own, why))
 
     fixes = {names[index]: part for index, part in _by_owner(columns, owner, good)}
-    return {
-        farm: Decoded(fixes.get(farm, _NO_FIXES), rejects[farm]) for farm in [*{**fixes, **rejects}]
-    }
+    return {farm: Decoded(fixes.get(farm, _NO_FIXES), rejects[farm]) for farm in fixes | rejects}
 
 
 def _faults(
