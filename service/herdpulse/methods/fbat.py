@@ -96,4 +96,4 @@ def _squared_gap(real: Floats, imag: Floats | None, q: int, turn: float) -> Floa
         return np.square(real[..., q:] * cos - real[..., :-q])
     real_gap: Floats = real[..., q:] * cos + imag[..., q:] * sin - real[..., :-q]
     imag_gap: Floats = imag[..., q:] * cos - real[..., q:] * sin - imag[..., :-q]
-    return 2 * (np.square(real_gap) + np.square(imag_gap))
+    return 2 * (real_gap**2 + imag_gap**2)

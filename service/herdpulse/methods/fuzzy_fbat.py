@@ -82,7 +82,7 @@ class FuzzyFbat:
         from_normal: Floats = (distance - self.normal_mean) / self.normal_sd
         from_abnormal: Floats = (distance - self.abnormal_mean) / self.abnormal_sd
         widths = math.log(self.normal_sd / self.abnormal_sd)
-        return (np.square(from_normal) - np.square(from_abnormal)) / 2 + widths
+        return (from_normal**2 - from_abnormal**2) / 2 + widths
 
     def _rising_range(self) -> tuple[float, float]:
         """The distances over which the log ratio, a parabola, rises."""

@@ -16,6 +16,10 @@ from herdpulse.arrays import Floats, Ints
 from herdpulse.errors import InputError
 from herdpulse.methods._arguments import as_series, require_whole
 
+TOLERANCE = 2.0
+ALPHA = 1.0
+"""The paper gives no ε or α. These suit a noisy series; a smooth one is better with less."""
+
 _SEED_SAMPLES = 3
 """Two points, which fix the first line, take three samples."""
 
@@ -41,7 +45,7 @@ class HoughTrends(NamedTuple):
 
 
 def hough_trends(
-    series: ArrayLike, *, tolerance: float = 0.5, alpha: float = 0.1, lookback: int = 24
+    series: ArrayLike, *, tolerance: float = TOLERANCE, alpha: float = ALPHA, lookback: int = 24
 ) -> HoughTrends:
     """The trend and one-step forecast at every sample along the last axis of `series`.
 
@@ -52,7 +56,8 @@ def hough_trends(
     Args:
         series: One series, or many.
         tolerance: The paper's ε: a point that would move the line by more ends the trend.
-        alpha: The paper's α, which damps the step. With 0, a near-upright line can leap far.
+        alpha: The paper's α, which damps the step: 1 halves that of a straight series. With 0
+            a smooth series is forecast exactly, but noise can make the forecast leap far.
         lookback: The most samples that a trend may span.
     """
     values = as_series("series", series)
@@ -69,7 +74,9 @@ def hough_trends(
     return HoughTrends(values + step, step, length)
 
 
-def latest_trends(windows: Floats, *, tolerance: float, alpha: float) -> tuple[Floats, Ints]:
+def latest_trends(
+    windows: Floats, *, tolerance: float = TOLERANCE, alpha: float = ALPHA
+) -> tuple[Floats, Ints]:
     """The next step and the length of the trend that ends each window on the last axis."""
     shape = windows.shape[:-1]
     step, length = np.empty(shape), np.empty(shape, np.int64)

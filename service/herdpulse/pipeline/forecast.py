@@ -25,10 +25,8 @@ COVERAGE = 0.8
 
 _SMOOTHING_HOURS = 12
 _TREND_HOURS = 12
-_TOLERANCE = 0.5
-_ALPHA = 1.0
 
-_FADE = 0.5
+_FADE = 0.3
 """The share of a departure that is left an hour later."""
 
 _LASTING_SHARE = 0.15
@@ -71,7 +69,7 @@ def outlook(herd: Herd) -> Outlook:
     weights = _FADE ** np.arange(_SMOOTHING_HOURS, dtype=np.float64)[::-1]
     smoothed = sliding_sum(departure, weights / weights.sum())
     windows = sliding_window_view(smoothed, _TREND_HOURS, axis=-1)
-    trend, _ = latest_trends(windows, tolerance=_TOLERANCE, alpha=_ALPHA)
+    trend, _ = latest_trends(windows)
     return Outlook(_LASTING_SHARE * (windows[..., -1] + trend), trend)
 
 

@@ -99,6 +99,7 @@ def test_the_forecast_errs_at_least_12_percent_less_than_the_same_hour_yesterday
     error = dict(zip(guesses, errors.mean(axis=1).tolist(), strict=True))
     print(f"mean absolute error over {errors.shape[1]} hours: {error}")  # noqa: T201
     assert error["last value"] == pytest.approx(658, rel=0.01)
+    assert error["raw Hough"] == pytest.approx(error["last value"], rel=0.05)
     assert error["yesterday"] == pytest.approx(613, rel=0.01)
     assert error["served"] <= 0.88 * error["yesterday"]
     assert error["served"] < error["ten-day mean"]

@@ -29,7 +29,7 @@ def papers_forecast(window, tolerance, alpha):
 
 def test_the_forecast_is_the_papers():
     expected = [papers_forecast(WALK[max(end - 24, 0) : end], 0.5, 0.1) for end in range(3, 121)]
-    np.testing.assert_allclose(hough_trends(WALK).forecast[2:], expected)
+    np.testing.assert_allclose(hough_trends(WALK, tolerance=0.5, alpha=0.1).forecast[2:], expected)
 
 
 def test_a_first_order_recurrence_is_forecast_exactly_and_its_trend_never_breaks():
