@@ -1,5 +1,6 @@
 """One program's use of the shared server: join it, keep it up, and leave."""
 
+import logging
 import os
 import threading
 import time
@@ -8,7 +9,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
-import structlog
 from psycopg import pq
 
 from herdpulse.errors import UnavailableError
@@ -21,7 +21,8 @@ _WATCH_S = 0.5
 _RETRY_S = 5
 _MAX_SOCKET_BYTES = 103  # on macOS; Linux allows four more
 
-_log = structlog.get_logger()
+# Unlike structlog, this writes to standard error even in a command that sets up no logging.
+_log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -109,7 +110,7 @@ def _restarted_if_it_dies(server: Server) -> Iterator[None]:
                     _log.warning("the embedded database had stopped, and was started again")
                     pause_s = _RETRY_S
             except (OSError, UnavailableError) as error:
-                _log.error("the embedded database cannot be started again", cause=str(error))
+                _log.error("the embedded database cannot be started again: %s", error)
                 pause_s = _RETRY_S
 
     watcher = threading.Thread(target=watch, name="postgres-watcher", daemon=True)
