@@ -18,8 +18,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251"]
-"""Western, Central European and Cyrillic. Of equally plausible ones, the first is taken."""
+_CYRILLIC_PAGE = "cp1251"
+_LATIN_PAGES = ("cp1252", "cp1250")
+"""Western and Central European. If both are equally plausible, the first is taken."""
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
 
 
@@ -72,12 +73,19 @@ class Decoder(codecs.IncrementalDecoder):
         valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
         if valid >= invalid:
             return "utf-8"
-        words = b" ".join(list(dict.fromkeys(_FOREIGN_WORD.findall(block)))[:1000])
-        encoding = min(_CODE_PAGES, key=lambda page: _oddness(words, page))
+        encoding = _code_page(list(dict.fromkeys(_FOREIGN_WORD.findall(block)))[:1000])
         self._options.note(
             f"the text is not UTF-8, so was read as {encoding}; if that is wrong, give --encoding"
         )
         return encoding
+
+
+def _code_page(words: list[bytes]) -> str:
+    """The code page that makes most sense of words with a byte beyond ASCII."""
+    # A Latin word has an accent here and there; a Cyrillic one has no ASCII letter at all.
+    if sum(len(word) > 2 and min(word) > 0x7F for word in words) > len(words) / 2:
+        return _CYRILLIC_PAGE
+    return min(_LATIN_PAGES, key=lambda page: _oddness(b" ".join(words), page))
 
 
 def _oddness(words: bytes, encoding: str) -> float:

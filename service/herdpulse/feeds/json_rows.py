@@ -23,11 +23,14 @@ def json_rows(
 ) -> Rows:
     """Tabulate numbered records. One with parallel lists, such as a frame, gives many rows."""
     keys = [column.header for column in columns.values()]
+    name_keys = [columns[role].header for role in ("cow", "tag") if role in columns]
     table: list[tuple[int | str | None, ...]] = []
     for number, record in records:
         text = excerpt(record)
         try:
             fields = _parse(record)
+            if any(type(fields.get(key)) is bool for key in name_keys):
+                raise RefusedError(Reason.INVALID, "true or false is no name")
             rows = _spread([fields.get(key) for key in keys])
         except RefusedError as error:
             rejects.add(error.reason, 1, [Sample(f"{unit} {number}: {error}", text)])
