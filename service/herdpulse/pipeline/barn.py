@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from herdpulse.arrays import Bytes, Floats
+from herdpulse.arrays import Bools, Bytes, Floats
 
 _CELL_M = 0.1
 _MAX_CELLS = 1_000_000
@@ -71,17 +71,27 @@ class Barn:
     def exact_zones(self, x: Floats, y: Floats) -> Bytes:
         """The same as `zones` by geometry alone, and slower."""
         outlined = any(area.kind is AreaKind.BARN for area in self.areas)
-        inside = {kind: np.zeros(len(x), np.bool_) for kind in AreaKind}
-        for area in self.areas:
-            x0, y0, x1, y1 = area.shape.bounds
-            near = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
-            inside[area.kind][near] |= _covers(area.shape, x[near], y[near])
+        inside = {kind: self.within(kind, x, y) for kind in AreaKind}
         no_fix = inside[AreaKind.IGNORE] | (outlined & ~inside[AreaKind.BARN])
         return np.select(
             [no_fix, inside[AreaKind.EAT], inside[AreaKind.REST]],
             [Zone.NONE, Zone.EAT, Zone.REST],
             Zone.ALLEY,
         ).astype(np.uint8)
+
+    def within(self, kind: AreaKind, x: Floats, y: Floats) -> Bools:
+        """Whether each position lies in, or on the edge of, an area of this kind."""
+        inside = np.zeros(len(x), np.bool_)
+        for area, (x0, y0, x1, y1) in zip(self.areas, self._boxes, strict=True):
+            if area.kind is kind:
+                near = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
+                if len(near):
+                    inside[near] |= _covers(area.shape, x[near], y[near])
+        return inside
+
+    @cached_property
+    def _boxes(self) -> list[tuple[float, float, float, float]]:
+        return [area.shape.bounds for area in self.areas]
 
     @cached_property
     def _raster(self) -> tuple[float, float, float, Bytes]:
@@ -107,7 +117,7 @@ class Barn:
         return x0, y0, cell_m, raster
 
 
-def _covers(shape: shapely.Geometry, x: Floats, y: Floats) -> np.ndarray:
+def _covers(shape: shapely.Geometry, x: Floats, y: Floats) -> Bools:
     # GEOS builds a prepared geometry's index lazily and without a lock, so each call has its own.
     own = shapely.from_wkb(shapely.to_wkb(shape))
     shapely.prepare(own)

@@ -32,3 +32,13 @@ def check_name(text: str) -> str:
 def is_farm_id(text: str) -> bool:
     """Whether `text` can identify a farm."""
     return re.fullmatch(FARM_ID_PATTERN, text) is not None
+
+
+def check_farm_id(name: str) -> str:
+    """Return `name` if it can identify a farm; else raise `InputError`."""
+    if not is_farm_id(name):
+        raise InputError(
+            f"{name!r} cannot identify a farm: use up to 64 letters, digits, '.', '_' and '-', "
+            "beginning with a letter or digit"
+        )
+    return name

@@ -1,0 +1,106 @@
+"""Every change to an alert: by the engine's replay, or by a person's response."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from sqlalchemy import bindparam, func, insert, update
+
+from herdpulse.errors import InputError
+from herdpulse.pipeline.alerts import Episode
+from herdpulse.pipeline.reconcile import reconcile
+from herdpulse.pipeline.times import start_of
+from herdpulse.store import alerts as stored
+from herdpulse.store import names
+from herdpulse.store.alerts import Alert, AlertState
+from herdpulse.store.database import Transaction
+from herdpulse.store.farms import Farm
+from herdpulse.store.tables import alerts, cows
+
+RESPONSES = (AlertState.OPEN, AlertState.ACKNOWLEDGED, AlertState.CONFIRMED, AlertState.DISMISSED)
+"""The states a person may choose. `open` takes a response back."""
+
+
+def save_replay(
+    transaction: Transaction, farm: Farm, known: Sequence[Alert], replayed: Iterable[Episode]
+) -> None:
+    """Make the `known` alerts agree with the episodes that the engine now finds in their place.
+
+    An alert keeps its id and its response when late data moves it, and is withdrawn, never
+    deleted, when the data no longer supports it. Needs the farm's claim.
+    """
+    by_id = {alert.id: alert for alert in sorted(known, key=lambda alert: alert.withdrawn)}
+    outcome = reconcile({key: alert.episode for key, alert in by_id.items()}, replayed)
+    for alert_id, episode in outcome.continued.items():
+        _continue(transaction, by_id[alert_id], episode)
+    _withdraw(transaction, [key for key in outcome.vanished if not by_id[key].withdrawn])
+    _open(transaction, farm, outcome.new)
+
+
+def respond(transaction: Transaction, farm: Farm, alert_id: int, state: AlertState) -> Alert:
+    """Acknowledge, confirm or dismiss an alert, or take that back. Raises `NotFoundError`."""
+    if state not in RESPONSES:
+        raise InputError(f"an alert can be set to {', '.join(RESPONSES)}, not to {state}")
+    response = None if state is AlertState.OPEN else state
+    transaction.execute(
+        update(alerts)
+        .where(alerts.c.farm_id == farm.id, alerts.c.id == alert_id)
+        .where(alerts.c.response.is_distinct_from(response))
+        .values(response=response, updated_at=func.now())
+    )
+    return stored.get(transaction, farm, alert_id)
+
+
+def _open(transaction: Transaction, farm: Farm, episodes: Sequence[Episode]) -> None:
+    if not episodes:
+        return
+    cow_ids = names.ids(transaction, cows, farm.id)
+    transaction.execute(
+        insert(alerts).values(farm_id=farm.id),
+        [
+            _columns(episode) | {"cow_id": None if episode.cow is None else cow_ids[episode.cow]}
+            for episode in episodes
+        ],
+    )
+
+
+def _continue(transaction: Transaction, alert: Alert, episode: Episode) -> None:
+    if episode == alert.episode and not alert.withdrawn:
+        return
+    values = _columns(episode) | {"withdrawn": False}
+    only_prolonged = (
+        episode.raised_hour == alert.episode.raised_hour
+        and replace(alert.episode, signal_hours=episode.signal_hours) == episode
+    )
+    if alert.withdrawn or not only_prolonged:
+        values["updated_at"] = func.now()
+    transaction.execute(update(alerts).where(alerts.c.id == alert.id).values(values))
+
+
+def _withdraw(transaction: Transaction, alert_ids: Sequence[int]) -> None:
+    if not alert_ids:
+        return
+    resolved_at = func.coalesce(alerts.c.resolved_at, func.greatest(alerts.c.raised_at, func.now()))
+    transaction.execute(
+        update(alerts)
+        .where(alerts.c.id == bindparam("alert_id"))
+        .values(withdrawn=True, resolved_at=resolved_at, updated_at=func.now()),
+        [{"alert_id": alert_id} for alert_id in alert_ids],
+    )
+
+
+def _columns(episode: Episode) -> dict[str, object]:
+    return {
+        "kind": episode.kind,
+        "priority": episode.priority,
+        "summary": episode.summary,
+        "evidence": dict(episode.evidence),
+        "onset_at": start_of(episode.onset_hour),
+        "raised_at": _end_of(episode.raised_hour),
+        "resolved_at": None if episode.resolved_hour is None else _end_of(episode.resolved_hour),
+        "signal_hours": list(episode.signal_hours),
+    }
+
+
+def _end_of(hour: int) -> datetime:
+    return start_of(hour + 1)

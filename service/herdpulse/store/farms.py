@@ -1,0 +1,128 @@
+"""Farms and their settings."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Row, delete, select, update
+from sqlalchemy.dialects.postgresql import insert
+
+from herdpulse.errors import ConflictError, NotFoundError
+from herdpulse.pipeline.hours import Weights
+from herdpulse.pipeline.names import check_farm_id, is_farm_id
+from herdpulse.pipeline.rules import DEFAULT_POLICY, CowRules, Policy, Rules
+from herdpulse.pipeline.sightings import DEFAULT_MAX_GAP_S
+from herdpulse.store import progress
+from herdpulse.store.database import Transaction
+from herdpulse.store.tables import cows, farms, hours, scores
+
+
+@dataclass(frozen=True, slots=True)
+class FarmSettings:
+    """What a farm's users may change."""
+
+    timezone: ZoneInfo = field(default_factory=lambda: ZoneInfo("UTC"))
+    policy: Policy = DEFAULT_POLICY
+    weights: Weights = field(default_factory=Weights)
+    max_gap_s: int = DEFAULT_MAX_GAP_S
+    threshold: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Farm:
+    """A farm. Users know it by `name`; `id` stays inside the database."""
+
+    id: int
+    name: str
+    settings: FarmSettings
+    simulated: bool
+
+
+def add(
+    transaction: Transaction, name: str, settings: FarmSettings, *, simulated: bool = False
+) -> Farm:
+    """Add a farm. Raises `ConflictError` if the name is taken."""
+    farm_id = transaction.scalar(
+        insert(farms)
+        .values(name=check_farm_id(name), simulated=simulated, **_columns(settings))
+        .on_conflict_do_nothing()
+        .returning(farms.c.id)
+    )
+    if farm_id is None:
+        raise ConflictError(f"farm {name!r} already exists")
+    progress.begin(transaction, farm_id)
+    return Farm(farm_id, name, settings, simulated)
+
+
+def get(transaction: Transaction, name: str, *, lock: bool = False) -> Farm:
+    """The farm called `name`; raises `NotFoundError`. Lock it in order to change its settings."""
+    query = select(farms).where(farms.c.name == name)
+    if lock:
+        query = query.with_for_update(key_share=True)
+    row = transaction.execute(query).first() if is_farm_id(name) else None
+    if row is None:
+        raise NotFoundError(f"there is no farm {name!r}")
+    return _farm(row)
+
+
+def listed(transaction: Transaction, *, after: str = "", limit: int | None = None) -> list[Farm]:
+    """The farms in order of name."""
+    query = select(farms).where(farms.c.name > after).order_by(farms.c.name).limit(limit)
+    return [_farm(row) for row in transaction.execute(query)]
+
+
+def change(transaction: Transaction, farm: Farm, settings: FarmSettings) -> Farm:
+    """Store new settings. A new time zone, policy or weights has the history analysed again."""
+    transaction.execute(update(farms).where(farms.c.id == farm.id).values(_columns(settings)))
+    old = farm.settings
+    if (old.timezone, old.policy, old.weights) != (
+        settings.timezone,
+        settings.policy,
+        settings.weights,
+    ):
+        progress.revise(transaction, farm.id, progress.THE_BEGINNING)
+    return replace(farm, settings=settings)
+
+
+def remove(transaction: Transaction, farm: Farm) -> None:
+    """Delete a farm with all that is stored about it."""
+    progress.claim(transaction, farm.id, wait=True)
+    herd = select(cows.c.id).where(cows.c.farm_id == farm.id)
+    transaction.execute(delete(scores).where(scores.c.cow_id.in_(herd)))
+    transaction.execute(delete(hours).where(hours.c.farm_id == farm.id))
+    transaction.execute(delete(farms).where(farms.c.id == farm.id))
+
+
+def rules(transaction: Transaction, farm: Farm) -> Rules:
+    """The farm's settings and its cows', as the engine takes them."""
+    own = select(cows).where(cows.c.farm_id == farm.id, cows.c.threshold.is_not(None))
+    return Rules(
+        timezone=farm.settings.timezone,
+        weights=farm.settings.weights,
+        policy=farm.settings.policy,
+        threshold=farm.settings.threshold,
+        cows={row.name: CowRules(threshold=row.threshold) for row in transaction.execute(own)},
+    )
+
+
+def _columns(settings: FarmSettings) -> dict[str, object]:
+    return {
+        "timezone": settings.timezone.key,
+        "policy": settings.policy,
+        "rest_weight": settings.weights.rest,
+        "alley_weight": settings.weights.alley,
+        "eat_weight": settings.weights.eat,
+        "max_gap_s": settings.max_gap_s,
+        "threshold": settings.threshold,
+    }
+
+
+def _farm(row: Row[*tuple[Any, ...]]) -> Farm:
+    settings = FarmSettings(
+        timezone=ZoneInfo(row.timezone),
+        policy=Policy(row.policy),
+        weights=Weights(row.rest_weight, row.alley_weight, row.eat_weight),
+        max_gap_s=row.max_gap_s,
+        threshold=row.threshold,
+    )
+    return Farm(row.id, row.name, settings, row.simulated)

@@ -1,0 +1,60 @@
+"""The ids of a farm's cows and tags, which come into being when they are first named."""
+
+from collections.abc import Collection
+
+import numpy as np
+from sqlalchemy import Table, Text, any_, func, literal, select
+from sqlalchemy.dialects.postgresql import ARRAY, insert
+
+from herdpulse.arrays import Floats, Ints
+from herdpulse.store.database import Transaction
+from herdpulse.store.tables import cows
+
+MAX_PER_FARM = 50_000
+"""The most tags, and the most cows, that a farm may have had."""
+
+
+def ids(transaction: Transaction, table: Table, farm_id: int) -> dict[str, int]:
+    """The id of each of the farm's cows or tags, by name."""
+    names, numbers = transaction.execute(
+        select(func.array_agg(table.c.name), func.array_agg(table.c.id)).where(
+            table.c.farm_id == farm_id
+        )
+    ).one()
+    return dict(zip(names or (), numbers or (), strict=True))
+
+
+def ensure(
+    transaction: Transaction, table: Table, farm_id: int, names: Collection[str]
+) -> dict[str, int]:
+    """The ids of these cows or tags, adding any that are missing."""
+    # Sorted, so that two transactions adding the same names cannot deadlock.
+    wanted = literal(sorted(names), ARRAY(Text))
+    stored = select(table.c.name, table.c.id).where(
+        table.c.farm_id == farm_id, table.c.name == any_(wanted)
+    )
+    found = {row.name: row.id for row in transaction.execute(stored)}
+    if missing := sorted(set(names) - found.keys()):
+        rows = select(literal(farm_id), func.unnest(literal(missing, ARRAY(Text))))
+        transaction.execute(
+            insert(table).from_select(["farm_id", "name"], rows).on_conflict_do_nothing()
+        )
+        found = {row.name: row.id for row in transaction.execute(stored)}
+    return found
+
+
+def cow_column(transaction: Transaction, farm_id: int, cow_id: Floats) -> tuple[list[str], Ints]:
+    """Turn a column of cow ids into the names it uses, sorted, and an index into them."""
+    used, index = np.unique(cow_id.astype(np.int64), return_inverse=True)
+    name_of = {number: name for name, number in ids(transaction, cows, farm_id).items()}
+    names = [name_of[number] for number in used.tolist()]
+    order = sorted(range(len(names)), key=names.__getitem__)
+    return sorted(names), np.argsort(order).astype(np.int64)[index]
+
+
+def cow_ids(transaction: Transaction, farm_id: int, names: Collection[str], cow: Ints) -> Ints:
+    """The reverse of `cow_column`, adding the cows that are missing."""
+    used = np.flatnonzero(np.bincount(cow, minlength=len(names)))
+    listed = list(names)
+    known = ensure(transaction, cows, farm_id, [listed[index] for index in used])
+    return np.array([known.get(name, 0) for name in listed], np.int64)[cow]
