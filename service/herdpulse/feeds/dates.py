@@ -26,6 +26,9 @@ _MOMENT = (
 _YEAR_LAST = r"^([0-9]{1,2})[-/.]([0-9]{1,2})[-/.](?:[0-9]{4}|[0-9]{2})(?:$|[^0-9])"
 _UNAMBIGUOUS = ("%Y-%m-%d", "%d-%B-%Y", "%B-%d-%Y")
 _BY_ORDER = {DateOrder.DAY_FIRST: "%d-%m-%Y", DateOrder.MONTH_FIRST: "%m-%d-%Y"}
+_SERIAL_DAY = r"^[3-6][0-9]{4}$"
+"""A spreadsheet's count of days, left by a date cell that lost its format."""
+_SERIAL_1970 = 25_569
 _MAX_S = 1e11
 """As seconds this is the year 5138, and as milliseconds 1973, so size tells the unit."""
 
@@ -60,6 +63,9 @@ class DateReader:
         if time_of_day is not None:
             cells = cells.str.replace(r"[T ]0?0:00(:00)?$", "") + " " + time_of_day
         clock_s, offset_s = _unix_seconds(cells), np.zeros(len(cells))
+        if role == "date":
+            serial = cells.str.contains(_SERIAL_DAY).to_numpy()
+            clock_s[serial], offset_s[serial] = (clock_s[serial] - _SERIAL_1970) * DAY_S, np.nan
         if (written := np.isnan(clock_s)).any():
             distinct, codes = factorise(cells.filter(written))
             if self._order is None and distinct.str.contains(_YEAR_LAST).any():

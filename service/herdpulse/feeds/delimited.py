@@ -117,9 +117,9 @@ def _quoted_row(texts: list[str], layout: Layout) -> tuple[list[str], int]:
 
 
 def _continuations(texts: list[str], layout: Layout) -> Iterator[str]:
-    """The lines up to the first that could be a whole row of its own."""
+    """The lines up to the first that is plainly a row of its own."""
     for text in texts:
-        if text.count(layout.separator) >= layout.width - 1:
+        if '"' not in text and text.count(layout.separator) >= layout.width - 1:
             return
         yield text
 

@@ -12,6 +12,9 @@ from herdpulse.feeds.json_records import UNREADABLE, Record, RefusedError, excer
 from herdpulse.feeds.rows import Rows
 from herdpulse.pipeline.rejects import Reason, Rejects, Sample
 
+MAX_CELL_CHARS = 200
+"""No name, time or number is longer, and a frame would repeat a huge one for every tag."""
+
 _decode_object = msgspec.json.Decoder(dict[str, Any]).decode
 
 
@@ -21,7 +24,7 @@ def json_rows(
     rejects: Rejects,
     unit: str = "line",
 ) -> Rows:
-    """Tabulate numbered records. One with parallel lists, such as a frame, gives many rows."""
+    """Tabulate numbered records. A frame, whose tag is a list, gives a row for each tag."""
     keys = [column.header for column in columns.values()]
     name_keys = [columns[role].header for role in ("cow", "tag") if role in columns]
     table: list[tuple[int | str | None, ...]] = []
@@ -31,7 +34,9 @@ def json_rows(
             fields = _parse(record)
             if any(type(fields.get(key)) is bool for key in name_keys):
                 raise RefusedError(Reason.INVALID, "true or false is no name")
-            rows = _spread([fields.get(key) for key in keys])
+            values = [fields.get(key) for key in keys]
+            is_frame = "tag" in columns and type(fields.get(columns["tag"].header)) is list
+            rows = _spread(values) if is_frame else [values]
         except RefusedError as error:
             rejects.add(error.reason, 1, [Sample(f"{unit} {number}: {error}", text)])
         else:
@@ -49,8 +54,6 @@ def _parse(record: Record) -> dict[str, Any]:
 
 def _spread(values: Sequence[Any]) -> Iterable[Sequence[Any]]:
     lengths = {len(value) for value in values if type(value) is list}
-    if not lengths:
-        return [values]
     if len(lengths) > 1:
         raise RefusedError(Reason.INVALID, "its lists differ in length")
     return zip(*(v if type(v) is list else repeat(v) for v in values), strict=False)
@@ -58,6 +61,6 @@ def _spread(values: Sequence[Any]) -> Iterable[Sequence[Any]]:
 
 def _cell(value: object) -> str | None:
     """A string, number or truth value as text. Anything else counts as missing."""
-    if type(value) is str:
+    if type(value) is str and len(value) <= MAX_CELL_CHARS:
         return value.encode(errors="surrogatepass").decode(errors="replace")
     return str(value) if isinstance(value, int | float) else None

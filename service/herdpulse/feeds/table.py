@@ -1,5 +1,6 @@
 """The one reader behind every kind of table: CSV or JSON Lines in, batches of `Rows` out."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,8 @@ from herdpulse.feeds.options import ReadOptions
 from herdpulse.feeds.rows import Rows
 from herdpulse.feeds.text import read_lines
 from herdpulse.pipeline.rejects import Rejects
+
+_JSON_START = re.compile(r"\s*(\{|\[\s*(\{|$))")
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +51,7 @@ class Table:
                 yield rows[role]
 
     def _read(self, start: pl.DataFrame, blocks: Iterator[pl.DataFrame]) -> Iterator[Rows]:
-        if not start["text"][0].lstrip().startswith("{"):
+        if not _JSON_START.match(start["text"][0]):
             layout = find_layout(start, self.roles, self.options.columns)
             yield from read_rows(blocks, layout, self.rejects)
             return

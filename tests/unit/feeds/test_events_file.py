@@ -15,6 +15,7 @@ def test_events_are_read_under_their_synonyms_once_each_by_the_local_day(tmp_pat
         "007;20240301;OESTRUS\n"
         "007;2024-03-01 23:30;heat\n"
         "9;2024-03-01;birthday\n"
+        "007;45352;in heat\n"
     )
     rejects = Rejects()
     assert read_events(path, ReadOptions(timezone=ZoneInfo("Europe/Paris")), rejects) == [

@@ -125,6 +125,7 @@ def test_a_body_of_hours_may_take_any_of_its_shapes(body):
         ({"hour": "2099-01-10T06:00:00Z"}, "future"),
         ({"rest_s": float("nan")}, "no value"),
         ({"rest_s": 3600}, "more than an hour"),
+        ({"rest_s": [1, 2]}, "no value"),
         ({"cow": None}, "no name"),
         ({"cow": True}, "no name"),
     ],

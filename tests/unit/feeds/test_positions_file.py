@@ -104,6 +104,7 @@ def test_a_code_page_is_found_and_the_choice_is_told(read, name, encoding):
         (f"7,{T},east,0", Reason.INVALID, "x 'east' is not a number"),
         (f"7,{T},1,5,2,5", Reason.INVALID, "more cells"),
         (f'7,{T},"0,0', Reason.INVALID, "is not a number"),
+        (f'"7\n8",{T},0,0', Reason.INVALID, "is no name"),
         (f"NA,{T},0,0", Reason.INVALID, "is no name"),
         ("7,2024-02-30 10:00,0,0", Reason.INVALID, "is not a date"),
         ("7,2024-03-31 02:30,0,0", Reason.INVALID, "does not exist"),
@@ -129,6 +130,7 @@ def test_a_row_of_another_farm_is_skipped(read, rejects):
     ("content", "words"),
     [
         ("", "empty"),
+        ('[\n  {\n    "tag": 7', "one JSON object on each line"),
         ("Title\ntag;t;east;y\n", "line 2: no column for x .* --column x=HEADER"),
         ("tag,t,x_cm,x_m,y\n", "both"),
         ("tag,t,x,y\n7,03/04/2024 10:00,0,0", "line 2: .* --date-order"),
