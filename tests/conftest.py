@@ -1,9 +1,11 @@
 from hypothesis import settings
 
 pytest_plugins = [
+    "tests.support.api",
     "tests.support.data",
     "tests.support.kafka",
     "tests.support.postgres",
+    "tests.support.program",
     "tests.support.store",
 ]
 

@@ -1,10 +1,16 @@
 """The web application."""
 
 from collections.abc import Sequence
+from importlib.metadata import version
 
+from anyio import CapacityLimiter
 from fastapi import FastAPI
 
 from herdpulse.api.health import health_routes
+from herdpulse.api.openapi import DESCRIPTION, Application
+from herdpulse.api.paths import KeepEncodedSlashes
+from herdpulse.api.problems import answer_with_problems
+from herdpulse.api.routes import alerts, barn, cows, events, farms, ingest, rejects, series, tags
 from herdpulse.settings import Settings
 from herdpulse.store.database import Database
 from herdpulse.workers.loop import Pulse
@@ -14,6 +20,19 @@ def create_app(
     database: Database, settings: Settings, pulses: Sequence[Pulse] = (), *, with_api: bool = True
 ) -> FastAPI:
     """The application: all of it, or without `with_api` only the health checks."""
-    app = FastAPI(title="herdpulse")
+    app = Application(
+        title="herdpulse",
+        version=version("herdpulse"),
+        description=DESCRIPTION,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.database = database
+    app.state.ingest_turns = CapacityLimiter(ingest.BODIES_AT_ONCE)
+    app.add_middleware(KeepEncodedSlashes)
+    answer_with_problems(app)
+    if with_api:
+        for resource in (farms, barn, ingest, cows, series, tags, alerts, events, rejects):
+            app.include_router(resource.router)
     app.include_router(health_routes(database, pulses))
     return app

@@ -8,7 +8,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, ScalarSelect, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
-from herdpulse.pipeline.names import check_name
+from herdpulse.errors import NotFoundError
+from herdpulse.pipeline.names import check_name, is_name
 from herdpulse.pipeline.times import hour_of, start_of
 from herdpulse.store import names, progress
 from herdpulse.store.database import Transaction
@@ -102,6 +103,21 @@ def assign(
     )
     if moved.rowcount:
         progress.revise(transaction, farm.id, first_hour)
+
+
+def worn_by(transaction: Transaction, cow_id: int, moment: datetime | None) -> list[str]:
+    """The tags that a cow wears at some moment (None: at the start)."""
+    ever = select(assignments.c.tag_id).where(assignments.c.cow_id == cow_id)
+    then = wearer(tags.c.id, moment or _ALWAYS) == cow_id
+    return list(transaction.scalars(select(tags.c.name).where(tags.c.id.in_(ever), then)))
+
+
+def get(transaction: Transaction, farm: Farm, name: str) -> Tag:
+    """The tag called `name`. Raises `NotFoundError`."""
+    found = listed(transaction, farm, name=name) if is_name(name) else []
+    if not found:
+        raise NotFoundError(f"farm {farm.name!r} has no tag {name!r}")
+    return found[0]
 
 
 def listed(
