@@ -1,6 +1,7 @@
 """The package as users get it: outside the checkout, with none of the development tools."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -59,4 +60,5 @@ def test_a_pip_install_runs_the_demo(source, venv, tmp_path, request):
     run(*pip, "install", "--no-index", "--no-build-isolation", package, cwd=tmp_path)
 
     assert list(venv.glob("lib/*/site-packages/herdpulse/migrations/versions/*.py"))
-    assert "heat" in run(venv / "bin" / "herdpulse", "demo", "--exit", cwd=tmp_path).lower()
+    printed = run(venv / "bin" / "herdpulse", "demo", "--exit", cwd=tmp_path)
+    assert re.search(r"simulated farm: [1-9]", printed)

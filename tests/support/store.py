@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 import shapely
 
+from herdpulse.clock import utc_now
 from herdpulse.pipeline.barn import Area, AreaKind, Barn
 from herdpulse.pipeline.fixes import Fixes
-from herdpulse.store import barns, farms
+from herdpulse.pipeline.rejects import Rejects
+from herdpulse.store import barns, farms, hours
 from herdpulse.store.database import connect
 from herdpulse.store.farms import FarmSettings
 from herdpulse.store.schema import migrate
+from herdpulse.store.series import Span
+from herdpulse.workers.ingest import store_fixes
 
 #  y=10 +------+-------+------+--------+
 #       | rest | alley | eat  | ignore |
@@ -58,3 +62,20 @@ def database(database_url):
 def farm(database):
     """The farm `north`, with `BARN`."""
     return add_farm(database, "north")
+
+
+def ingest(database, farm, fixes, now=None):
+    """Store fixes, or (tag, t, place) rows, and return what was refused."""
+    rejects = Rejects()
+    batch = fixes if isinstance(fixes, Fixes) else fixes_of(fixes)
+    with database.begin() as transaction:
+        store_fixes(transaction, farm, batch, rejects, now or utc_now())
+    return rejects
+
+
+def stored_hours(database, farm):
+    """{(cow, hour): (rest_s, alley_s, eat_s)}."""
+    with database.begin() as transaction:
+        read = hours.read(transaction, farm, Span())
+    keys = zip((read.cows[cow] for cow in read.cow), read.hour.tolist(), strict=True)
+    return dict(zip(keys, zip(read.rest_s, read.alley_s, read.eat_s, strict=True), strict=True))

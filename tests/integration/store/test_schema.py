@@ -1,0 +1,36 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from alembic import command
+from sqlalchemy import text
+
+from herdpulse.errors import ConflictError
+from herdpulse.store.database import connect
+from herdpulse.store.schema import alembic_config, migrate
+
+
+def test_the_migrations_build_exactly_the_tables_that_the_code_declares(database):
+    with database.begin() as transaction:
+        command.check(alembic_config(transaction))  # Raises with the differences.
+        assert transaction.scalar(text("SELECT count(*) FROM farms")) == 0
+
+
+def test_several_processes_may_migrate_at_once(herdpulse):
+    with ThreadPoolExecutor() as pool:
+        runs = list(pool.map(herdpulse.attempt, ["migrate"] * 3))
+    assert [run.returncode for run in runs] == [0, 0, 0]
+
+
+def test_a_database_from_a_later_release_is_refused(database):
+    with database.begin() as transaction:
+        transaction.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(ConflictError, match="later release"):
+        migrate(database)
+
+
+def test_another_programs_tables_are_left_alone(database_url):
+    with connect(database_url) as database:
+        with database.begin() as transaction:
+            transaction.execute(text("CREATE TABLE events (theirs int)"))
+        with pytest.raises(ConflictError, match="a database of its own"):
+            migrate(database)

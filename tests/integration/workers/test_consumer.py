@@ -1,0 +1,59 @@
+import asyncio
+import uuid
+
+import pytest
+
+from herdpulse.errors import UnavailableError
+from herdpulse.feeds.kafka import publisher
+from herdpulse.settings import Settings
+from herdpulse.store import feeds
+from herdpulse.workers.consumer import Consumer
+from tests.support.program import eventually
+from tests.support.store import fixes_of
+
+
+def secured(broker, password):
+    own = uuid.uuid4().hex
+    return Settings(
+        kafka_bootstrap=broker.sasl_ssl_bootstrap,
+        kafka_topic=own,
+        kafka_group=own,
+        kafka_security_protocol="SASL_SSL",
+        kafka_sasl_username=broker.username,
+        kafka_sasl_password=password,
+        kafka_ssl_cafile=broker.cafile,
+    )
+
+
+async def publish(settings):
+    async with publisher(settings) as kafka:
+        await kafka.publish("north", fixes_of([("a", 1_700_000_000, "rest")]))
+
+
+def test_fixes_travel_over_sasl_and_tls_on_a_topic_that_ingest_creates(
+    kafka_broker, database, farm
+):
+    settings = secured(kafka_broker, kafka_broker.password)
+
+    def feed():
+        with database.begin() as transaction:
+            return feeds.state(transaction, farm)
+
+    async def consume():
+        consumer, stopping = Consumer(database, settings), asyncio.Event()
+        running = asyncio.create_task(consumer.run(stopping))
+        try:
+            await asyncio.to_thread(eventually, lambda: consumer.pulse.problem is None)
+            await publish(settings)
+            return await asyncio.to_thread(eventually, feed)
+        finally:
+            stopping.set()
+            await running
+
+    assert asyncio.run(consume()).latest_fix_at.timestamp() == 1_700_000_000
+
+
+def test_a_wrong_password_is_reported_without_being_shown(kafka_broker):
+    with pytest.raises(UnavailableError, match=r"Kafka at 127\.0\.0\.1") as caught:
+        asyncio.run(publish(secured(kafka_broker, "not-the-password")))
+    assert "not-the-password" not in str(caught.value)
