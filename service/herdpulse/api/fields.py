@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypeAlias
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from herdpulse.pipeline.names import MAX_NAME_CHARS, check_name
 
@@ -16,10 +16,15 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
+def _integer_as_text(value: object) -> object:
+    return str(value) if type(value) is int else value
+
+
 Name: TypeAlias = Annotated[
     str,
-    Field(min_length=1, max_length=MAX_NAME_CHARS, coerce_numbers_to_str=True, examples=["7163"]),
+    Field(min_length=1, max_length=MAX_NAME_CHARS, examples=["7163"]),
     AfterValidator(check_name),
+    BeforeValidator(_integer_as_text, json_schema_input_type=str | int),
 ]
 """Of a cow or a tag. As in position messages, `7` and `"7"` are the same."""
 

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from herdpulse.errors import (
     ConflictError,
@@ -83,7 +84,22 @@ async def _refused(request: Request, error: HTTPException) -> Response:
     detail = error.detail
     if detail == HTTPStatus(error.status_code).phrase:
         detail = f"{request.method} {request.scope['path']}: {detail.lower()}; see /docs"
+    if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+        return problem(error.status_code, detail, {"Allow": ", ".join(_methods_at(request))})
     return problem(error.status_code, detail, error.headers)
+
+
+def _methods_at(request: Request) -> list[str]:
+    """Every method of the path. The router itself names only those of its first route."""
+    target = {key: request.scope.get(key, "") for key in ("type", "path", "root_path", "headers")}
+    return [
+        method
+        for method in HTTPMethod
+        if any(
+            route.matches({**target, "method": method})[0] is Match.FULL
+            for route in request.app.routes
+        )
+    ]
 
 
 async def _invalid(_: Request, error: RequestValidationError) -> Response:

@@ -83,7 +83,7 @@ def test_unknown_routes_and_methods_are_problems_too(client):
     assert "/v1/herds" in problem_of(client.get("/v1/herds"), 404)
     response = client.delete(NORTH)
     assert "DELETE" in problem_of(response, 405)
-    assert "GET" in response.headers["allow"]
+    assert response.headers["allow"] == "GET, PATCH"
 
 
 def test_while_the_database_is_away_callers_are_told_to_retry(tmp_path):

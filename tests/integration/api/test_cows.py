@@ -73,5 +73,6 @@ def test_a_cow_gets_her_own_threshold_and_another_tag(client):
     for since in ("0001-01-01T00:00:00+14:00", "9999-12-31T23:59:59-12:00", None):
         assert client.patch(path, json={"tag": "B", "since": since}).status_code == 200
     assert "`tag`" in problem_of(client.patch(path, json={"since": "2024-03-01"}), 422)
+    assert "body.since" in problem_of(client.patch(path, json={"tag": "B", "since": 20240301}), 422)
     assert "body.tag" in problem_of(client.patch(path, json={"tag": "\0"}), 422)
     problem_of(client.patch(f"{NORTH}/cows/8", json={"tag": "A17"}), 404)

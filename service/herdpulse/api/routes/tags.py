@@ -1,8 +1,9 @@
 """Tags, and which cow wears each."""
 
+import re
 from datetime import datetime
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, field_validator
 
 from herdpulse.api.access import TheDatabase, TheFarm, guarded_router
 from herdpulse.api.fields import Body, Name
@@ -26,6 +27,14 @@ class Dated(Body):
         default_factory=utc_now,
         description="Counts from the start of its hour. Left out: now. Null: from the start.",
     )
+
+    @field_validator("since", mode="before")
+    @classmethod
+    def _is_no_number(cls, value: object) -> object:
+        """Read as Unix seconds, 20240301 would quietly move the tag's whole history."""
+        if value is not None and not re.match(r"\d{4}-", str(value)):
+            raise ValueError("write a date or a time, such as 2024-03-01T05:00:00Z")
+        return value
 
     def start(self, farm: Farm) -> datetime | None:
         """`since`, in UTC."""
