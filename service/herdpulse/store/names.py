@@ -7,6 +7,7 @@ from sqlalchemy import Table, Text, any_, func, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY, insert
 
 from herdpulse.arrays import Floats, Ints
+from herdpulse.errors import TooLargeError
 from herdpulse.store.database import Transaction
 from herdpulse.store.tables import cows
 
@@ -27,7 +28,7 @@ def ids(transaction: Transaction, table: Table, farm_id: int) -> dict[str, int]:
 def ensure(
     transaction: Transaction, table: Table, farm_id: int, names: Collection[str]
 ) -> dict[str, int]:
-    """The ids of these cows or tags, adding any that are missing."""
+    """The ids of these cows or tags, adding any that are missing. Raises `TooLargeError`."""
     # Sorted, so that two transactions adding the same names cannot deadlock.
     wanted = literal(sorted(names), ARRAY(Text))
     stored = select(table.c.name, table.c.id).where(
@@ -35,6 +36,9 @@ def ensure(
     )
     found = {row.name: row.id for row in transaction.execute(stored)}
     if missing := sorted(set(names) - found.keys()):
+        count = transaction.execute(select(func.count()).where(table.c.farm_id == farm_id))
+        if count.scalar_one() + len(missing) > MAX_PER_FARM:
+            raise TooLargeError(f"a farm may have at most {MAX_PER_FARM:,} {table.name}")
         rows = select(literal(farm_id), func.unnest(literal(missing, ARRAY(Text))))
         transaction.execute(
             insert(table).from_select(["farm_id", "name"], rows).on_conflict_do_nothing()

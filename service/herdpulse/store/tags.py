@@ -55,8 +55,11 @@ def register(transaction: Transaction, farm: Farm, wanted: Collection[str]) -> d
     Tags beyond `names.MAX_PER_FARM` are not added, and are absent from the result.
     """
     known = names.ids(transaction, tags, farm.id)
-    room = max(0, names.MAX_PER_FARM - len(known))
-    if new := [name for name in wanted if name not in known][:room]:
+    new = [name for name in wanted if name not in known]
+    if new:
+        taken = max(len(known), len(names.ids(transaction, cows, farm.id)))
+        new = new[: max(0, names.MAX_PER_FARM - taken)]
+    if new:
         cow_ids = names.ensure(transaction, cows, farm.id, new)
         known |= names.ensure(transaction, tags, farm.id, new)
         transaction.execute(
