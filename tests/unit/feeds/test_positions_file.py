@@ -136,7 +136,7 @@ def test_a_row_of_another_farm_is_skipped(read, rejects):
         ("tag,t,x,y\n7,03/04/2024 10:00,0,0", "line 2: .* --date-order"),
         (f"tag;t;x;y\n7;{T};1,234;0", "line 2: .* --decimal-mark"),
         ("tag,t,x,y\n7,soon,0,0", "no row can be used; line 2"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (b"PK\x03\x04", "save the table as CSV"),
         (CLEAN + "x" * (text.MAX_LINE_CHARS + 1), "line 4 is over the limit"),
     ],
