@@ -11,6 +11,9 @@ COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --gen
 	--no-annotate --custom-compile-command "make lock"
 OLD_PYTHON := herdpulse needs Python 3.11 or later: name one, as in make demo PYTHON=python3.12
 
+# The tests start the program many times, and each start would compile every library again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help demo install test lint format lock check-lock
 
 help: ## List the targets
