@@ -1,15 +1,34 @@
 """Settings, read from `HERDPULSE_*` environment variables."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 
 from platformdirs import user_data_path
-from pydantic import Field, FilePath, SecretStr, ValidationError, model_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    BeforeValidator,
+    Field,
+    FilePath,
+    HttpUrl,
+    IPvAnyNetwork,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from herdpulse.errors import InputError
 
 _PREFIX = "HERDPULSE_"
+
+
+def _split_at_commas(value: object) -> object:
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",") if item.strip()]
+    return value
+
+
+_Item = TypeVar("_Item")
+_Listed: TypeAlias = Annotated[tuple[_Item, ...], NoDecode, BeforeValidator(_split_at_commas)]
 
 
 class Settings(BaseSettings):
@@ -31,9 +50,16 @@ class Settings(BaseSettings):
     kafka_ssl_cafile: FilePath | None = None
     kafka_ssl_certfile: FilePath | None = None
     kafka_ssl_keyfile: FilePath | None = None
+    kafka_feeds: _Listed[str] = ()
+
+    public_url: HttpUrl | None = None
+    webhook_allow: _Listed[IPvAnyNetwork] = ()
+    cors_origins: _Listed[str] = ()
+    requests_per_second: float = Field(default=200, ge=0)
 
     keep_bits_days: float = Field(default=7, ge=0)
     keep_rejects_days: float = Field(default=30, ge=0)
+    keep_deliveries_days: float = Field(default=30, ge=0)
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "console"] = "auto"

@@ -11,6 +11,7 @@ from fastapi.security import HTTPBearer
 from herdpulse.api.bodies import MB, ReadRequest, read_body
 from herdpulse.api.openapi import error_responses
 from herdpulse.errors import NotFoundError
+from herdpulse.settings import Settings
 from herdpulse.store import farms, keys
 from herdpulse.store.database import Database
 from herdpulse.store.farms import Farm
@@ -100,6 +101,11 @@ async def _database(request: Request) -> Database:
     return database
 
 
+async def _settings(request: Request) -> Settings:
+    settings: Settings = request.app.state.settings
+    return settings
+
+
 async def _key(request: Request) -> Key:
     key: Key = request.state.key
     return key
@@ -115,5 +121,6 @@ async def _farm(
 TheDatabase: TypeAlias = Annotated[Database, Depends(_database)]
 """A route opens its own transaction, so that it commits before the response is sent."""
 
+TheSettings: TypeAlias = Annotated[Settings, Depends(_settings)]
 TheKey: TypeAlias = Annotated[Key, Depends(_key)]
 TheFarm: TypeAlias = Annotated[Farm, Depends(_farm)]

@@ -10,10 +10,49 @@ from herdpulse.api.health import health_routes
 from herdpulse.api.openapi import DESCRIPTION, Application
 from herdpulse.api.paths import KeepEncodedSlashes
 from herdpulse.api.problems import answer_with_problems
-from herdpulse.api.routes import alerts, barn, cows, events, farms, ingest, rejects, series, tags
+from herdpulse.api.routes import (
+    actions,
+    alerts,
+    barn,
+    changes,
+    cows,
+    deliveries,
+    endpoints,
+    events,
+    farms,
+    ingest,
+    models,
+    rejects,
+    segments,
+    series,
+    similar,
+    tags,
+    weights,
+)
 from herdpulse.settings import Settings
 from herdpulse.store.database import Database
 from herdpulse.workers.loop import Pulse
+
+# `changes` comes before `alerts`, whose `/alerts/{id}` would take its path.
+_RESOURCES = (
+    farms,
+    barn,
+    ingest,
+    cows,
+    series,
+    segments,
+    similar,
+    tags,
+    changes,
+    alerts,
+    actions,
+    events,
+    models,
+    weights,
+    endpoints,
+    deliveries,
+    rejects,
+)
 
 
 def create_app(
@@ -28,11 +67,12 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.database = database
+    app.state.settings = settings
     app.state.ingest_turns = CapacityLimiter(ingest.BODIES_AT_ONCE)
     app.add_middleware(KeepEncodedSlashes)
     answer_with_problems(app)
     if with_api:
-        for resource in (farms, barn, ingest, cows, series, tags, alerts, events, rejects):
+        for resource in _RESOURCES:
             app.include_router(resource.router)
     app.include_router(health_routes(database, pulses))
     return app

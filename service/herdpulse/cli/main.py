@@ -16,12 +16,18 @@ COMMANDS = {
     "serve": "serve",
     "migrate": "migrate",
     "farm": "farm",
+    "cow": "cow",
     "key": "key",
+    "endpoint": "endpoint",
+    "model": "model",
+    "weights": "weights",
     "import": "imports",
     "produce": "produce",
     "simulate": "simulate",
     "export": "export",
     "analyse": "analyse",
+    "evaluate": "evaluate",
+    "segment": "segment",
     "fit": "fit",
 }
 """Each command's module in this package. The module's `app` is a `typer.Typer`."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
@@ -19,6 +20,11 @@ class Policy(StrEnum):
 
 DEFAULT_POLICY = Policy.FBAT
 
+MIN_SENSITIVITY, DEFAULT_SENSITIVITY, MAX_SENSITIVITY = 0.25, 1.0, 4.0
+"""A policy's limits are divided by the sensitivity: more of it gives more alerts."""
+
+DEFAULT_INSEMINATION_H = (8, 20)
+
 
 @dataclass(frozen=True, slots=True)
 class CowRules:
@@ -26,9 +32,21 @@ class CowRules:
 
     Attributes:
         threshold: Her FBAT threshold, in place of the farm's.
+        sensitivity: Her sensitivity, in place of the farm's.
+        nickname: What the farm's staff call her.
+        muted: Ranges of hours in which she raises no alert, though she still counts in the herd.
+        gone_hour: From this hour on she is no part of the herd.
+        heat_days: The farm-local days of her recorded heats.
+        false_heat_hours: The hours that raised those of her heat alerts that were dismissed.
     """
 
     threshold: float | None = None
+    sensitivity: float | None = None
+    nickname: str | None = None
+    muted: tuple[range, ...] = ()
+    gone_hour: int | None = None
+    heat_days: tuple[date, ...] = ()
+    false_heat_hours: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +57,7 @@ class Rules:
         threshold: The farm's FBAT threshold; None for the default, which follows the weights.
         model: The farm's F-FBAT model; None for the default, which follows the weights.
         probability_threshold: The balanced probability above which `f-fbat` alerts.
+        insemination_h: From and until how many hours after a heat's onset to inseminate.
     """
 
     timezone: ZoneInfo = field(default_factory=lambda: ZoneInfo("UTC"))
@@ -48,6 +67,8 @@ class Rules:
     threshold: float | None = None
     model: FuzzyFbat | None = None
     probability_threshold: float = 0.5
+    sensitivity: float = DEFAULT_SENSITIVITY
+    insemination_h: tuple[int, int] = DEFAULT_INSEMINATION_H
 
     def threshold_for(self, cow: str) -> float:
         """The FBAT threshold in force for `cow`: her own, else the farm's, else the default."""

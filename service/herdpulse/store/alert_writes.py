@@ -11,8 +11,9 @@ from herdpulse.pipeline.alerts import Episode
 from herdpulse.pipeline.reconcile import reconcile
 from herdpulse.pipeline.times import start_of
 from herdpulse.store import alerts as stored
-from herdpulse.store import names
+from herdpulse.store import changes, names
 from herdpulse.store.alerts import Alert, AlertState
+from herdpulse.store.changes import Change
 from herdpulse.store.database import Transaction
 from herdpulse.store.farms import Farm
 from herdpulse.store.tables import alerts, cows
@@ -31,10 +32,16 @@ def save_replay(
     """
     by_id = {alert.id: alert for alert in sorted(known, key=lambda alert: alert.withdrawn)}
     outcome = reconcile({key: alert.episode for key, alert in by_id.items()}, replayed)
-    for alert_id, episode in outcome.continued.items():
-        _continue(transaction, by_id[alert_id], episode)
-    _withdraw(transaction, [key for key in outcome.vanished if not by_id[key].withdrawn])
-    _open(transaction, farm, outcome.new)
+    changed = {
+        alert_id: change
+        for alert_id, episode in outcome.continued.items()
+        if (change := _continue(transaction, by_id[alert_id], episode))
+    }
+    vanished = [key for key in outcome.vanished if not by_id[key].withdrawn]
+    _withdraw(transaction, vanished)
+    changed |= dict.fromkeys(vanished, Change.RESOLVED)
+    changed |= dict.fromkeys(_open(transaction, farm, outcome.new), Change.OPENED)
+    changes.record(transaction, farm, changed)
 
 
 def respond(transaction: Transaction, farm: Farm, alert_id: int, state: AlertState) -> Alert:
@@ -42,39 +49,45 @@ def respond(transaction: Transaction, farm: Farm, alert_id: int, state: AlertSta
     if state not in RESPONSES:
         raise InputError(f"an alert can be set to {', '.join(RESPONSES)}, not to {state}")
     response = None if state is AlertState.OPEN else state
-    transaction.execute(
+    changed = transaction.scalars(
         update(alerts)
         .where(alerts.c.farm_id == farm.id, alerts.c.id == alert_id)
         .where(alerts.c.response.is_distinct_from(response))
         .values(response=response, updated_at=func.now())
+        .returning(alerts.c.id)
     )
+    changes.record(transaction, farm, dict.fromkeys(changed, Change.UPDATED))
     return stored.get(transaction, farm, alert_id)
 
 
-def _open(transaction: Transaction, farm: Farm, episodes: Sequence[Episode]) -> None:
+def _open(transaction: Transaction, farm: Farm, episodes: Sequence[Episode]) -> Sequence[int]:
     if not episodes:
-        return
+        return []
     cow_ids = names.ids(transaction, cows, farm.id)
-    transaction.execute(
-        insert(alerts).values(farm_id=farm.id),
+    return transaction.scalars(
+        insert(alerts).values(farm_id=farm.id).returning(alerts.c.id),
         [
             _columns(episode) | {"cow_id": None if episode.cow is None else cow_ids[episode.cow]}
             for episode in episodes
         ],
-    )
+    ).all()
 
 
-def _continue(transaction: Transaction, alert: Alert, episode: Episode) -> None:
+def _continue(transaction: Transaction, alert: Alert, episode: Episode) -> Change | None:
     if episode == alert.episode and not alert.withdrawn:
-        return
+        return None
     values = _columns(episode) | {"withdrawn": False}
     only_prolonged = (
         episode.raised_hour == alert.episode.raised_hour
         and replace(alert.episode, signal_hours=episode.signal_hours) == episode
     )
+    change = None
     if alert.withdrawn or not only_prolonged:
         values["updated_at"] = func.now()
+        ends = alert.resolved_at is None and episode.resolved_hour is not None
+        change = Change.RESOLVED if ends else Change.UPDATED
     transaction.execute(update(alerts).where(alerts.c.id == alert.id).values(values))
+    return change
 
 
 def _withdraw(transaction: Transaction, alert_ids: Sequence[int]) -> None:

@@ -46,6 +46,12 @@ class Alert:
     raised_at: datetime
     resolved_at: datetime | None
     updated_at: datetime
+    whereabouts: str | None
+
+    @property
+    def sentence(self) -> str:
+        """The summary and, if the feed was live when it was raised, where she was then."""
+        return " ".join(filter(None, (self.episode.summary, self.whereabouts)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,4 +137,5 @@ def _alert(row: Row[*tuple[Any, ...]]) -> Alert:
         raised_at=row.raised_at,
         resolved_at=row.resolved_at,
         updated_at=row.updated_at,
+        whereabouts=row.whereabouts,
     )

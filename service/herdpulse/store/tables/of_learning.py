@@ -1,0 +1,1 @@
+"""What a farm has taught its detectors."""

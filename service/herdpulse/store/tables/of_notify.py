@@ -1,0 +1,1 @@
+"""Changes to alerts, and their way to phones and other programs."""
