@@ -25,6 +25,9 @@ MIN_SENSITIVITY, DEFAULT_SENSITIVITY, MAX_SENSITIVITY = 0.25, 1.0, 4.0
 
 DEFAULT_INSEMINATION_H = (8, 20)
 
+LEARNING_HOURS = 4 * 24
+"""How long after her first hour a new cow can raise `calibrated` alerts."""
+
 
 @dataclass(frozen=True, slots=True)
 class CowRules:
