@@ -1,6 +1,8 @@
 """Who may call a route. The key, its farm and its scope are checked before the body is read."""
 
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any, TypeAlias
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response, Security
@@ -10,6 +12,8 @@ from fastapi.security import HTTPBearer
 
 from herdpulse.api.bodies import MB, ReadRequest, read_body
 from herdpulse.api.openapi import error_responses
+from herdpulse.api.rates import RateLimit
+from herdpulse.api.sharing import SharedRuns
 from herdpulse.errors import NotFoundError
 from herdpulse.settings import Settings
 from herdpulse.store import farms, keys
@@ -19,6 +23,7 @@ from herdpulse.store.keys import Key, Scope
 
 FARM_PATH = "/v1/farms/{farm}"
 
+_FARM, _LOCATION = "farm", "location_id"
 _SCOPE, _MAX_BODY = "x-scope", "x-max-body-bytes"
 _bearer = HTTPBearer(
     scheme_name="ApiKey", description="A key from `herdpulse key create`.", auto_error=False
@@ -26,9 +31,11 @@ _bearer = HTTPBearer(
 
 
 def guarded_router(tag: str, prefix: str = FARM_PATH) -> APIRouter:
-    """A router whose routes all need a key, and one of that farm if their path holds `{farm}`.
+    """A router whose routes all need a key, and one of that farm if their path names a farm.
 
-    Unless its `terms` say otherwise, a GET needs the scope `read`, and any other method `write`.
+    A path does so by `{farm}`, or by ICAR's `{location_id}`. Unless its `terms` say otherwise, a
+    GET needs the scope `read`, and any other method `write`. Equal GETs may share one answer, so
+    none may stream or have an effect.
     """
     return APIRouter(
         prefix=prefix, tags=[tag], route_class=_GuardedRoute, dependencies=[Security(_bearer)]
@@ -59,37 +66,65 @@ class _GuardedRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
+        answers = SharedRuns[Response]()
+
+        async def answer(request: Request, secret: str) -> Response:
+            await _admit(request, secret, Scope(self._terms[_SCOPE]))
+            if self._takes_body:
+                request = ReadRequest(request, await read_body(request, self._terms[_MAX_BODY]))
+            return await handle(request)
 
         async def guarded(request: Request) -> Response:
             credentials = await _bearer(request)
             if credentials is None:
                 raise _unauthorised("send an API key, in the header Authorization: Bearer KEY")
-            request.state.key, request.state.farm = await run_in_threadpool(
-                _admit,
-                await _database(request),
-                credentials.credentials,
-                request.path_params.get("farm"),
-                Scope(self._terms[_SCOPE]),
-            )
-            if self._takes_body:
-                request = ReadRequest(request, await read_body(request, self._terms[_MAX_BODY]))
-            return await handle(request)
+            secret = credentials.credentials
+            _rate_limit(request).spend(secret)
+            if request.method != "GET":
+                return await answer(request, secret)
+            # Many screens poll the same thing. The key is part of the topic and is checked afresh
+            # in each run, so sharing shows nobody more than asking alone would.
+            topic = (secret, *_wanted(request))
+            shared = await answers.join(topic, partial(answer, request, secret))
+            return Response(shared.body, shared.status_code, shared.headers)
 
         return guarded
 
 
-def _admit(
-    database: Database, secret: str, farm_name: str | None, needed: Scope
-) -> tuple[Key, Farm | None]:
-    with database.begin() as transaction:
-        key = keys.authenticate(transaction, secret)
-        if key is None:
-            raise _unauthorised("the API key is unknown or revoked")
-        if farm_name is not None and key.farm not in {None, farm_name}:
-            raise NotFoundError(f"there is no farm {farm_name!r}")
-        if not key.scope.includes(needed):
-            raise HTTPException(403, f"this needs the scope {needed}, and the key has {key.scope}")
-        return key, None if farm_name is None else farms.get(transaction, farm_name)
+def _wanted(request: Request) -> tuple[object, ...]:
+    """All that the answer to a GET may depend on, beside its key."""
+    target = (request.scope[part] for part in ("app", "scheme", "path", "query_string"))
+    return (*target, request.headers.get("host"), request.headers.get("accept"))
+
+
+async def _admit(request: Request, secret: str, needed: Scope) -> None:
+    name = request.path_params.get(_FARM) or request.path_params.get(_LOCATION)
+    key, farm = await run_in_threadpool(_look_up, await _database(request), secret, name)
+    if key is None:
+        _rate_limit(request).forget(secret)
+        raise _unauthorised("the API key is unknown or revoked")
+    _rate_limit(request).enrol(secret)
+    if name is not None and farm is None:
+        raise NotFoundError(f"there is no farm {name!r}")
+    if not key.scope.includes(needed):
+        raise HTTPException(403, f"this needs the scope {needed}, and the key has {key.scope}")
+    request.state.key, request.state.farm = key, farm
+
+
+def _look_up(database: Database, secret: str, name: str | None) -> tuple[Key | None, Farm | None]:
+    """The key, and the named farm if the key may know of it."""
+    # Two lone reads need no BEGIN and COMMIT, each of which is a round trip.
+    with database.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+        key = keys.authenticate(connection, secret)
+        if key is not None and name is not None and key.farm in {None, name}:
+            with suppress(NotFoundError):
+                return key, farms.get(connection, name)
+        return key, None
+
+
+def _rate_limit(request: Request) -> RateLimit:
+    rate_limit: RateLimit = request.app.state.rate_limit
+    return rate_limit
 
 
 def _unauthorised(detail: str) -> HTTPException:
@@ -112,10 +147,16 @@ async def _key(request: Request) -> Key:
 
 
 async def _farm(
-    request: Request, _name: Annotated[str, Path(alias="farm", examples=["north"])]
+    request: Request, _name: Annotated[str, Path(alias=_FARM, examples=["north"])]
 ) -> Farm:
     farm: Farm = request.state.farm
     return farm
+
+
+async def _location(
+    request: Request, name: Annotated[str, Path(alias=_LOCATION, examples=["north"])]
+) -> Farm:
+    return await _farm(request, name)
 
 
 TheDatabase: TypeAlias = Annotated[Database, Depends(_database)]
@@ -124,3 +165,4 @@ TheDatabase: TypeAlias = Annotated[Database, Depends(_database)]
 TheSettings: TypeAlias = Annotated[Settings, Depends(_settings)]
 TheKey: TypeAlias = Annotated[Key, Depends(_key)]
 TheFarm: TypeAlias = Annotated[Farm, Depends(_farm)]
+TheLocation: TypeAlias = Annotated[Farm, Depends(_location)]

@@ -6,10 +6,14 @@ from importlib.metadata import version
 from anyio import CapacityLimiter
 from fastapi import FastAPI
 
+from herdpulse.api.cors import allow_origins
+from herdpulse.api.etags import ETags
 from herdpulse.api.health import health_routes
+from herdpulse.api.icar import routes as icar
 from herdpulse.api.openapi import DESCRIPTION, Application
 from herdpulse.api.paths import KeepEncodedSlashes
 from herdpulse.api.problems import answer_with_problems
+from herdpulse.api.rates import RateLimit
 from herdpulse.api.routes import (
     actions,
     alerts,
@@ -29,6 +33,7 @@ from herdpulse.api.routes import (
     tags,
     weights,
 )
+from herdpulse.api.swagger import serve_swagger_ui
 from herdpulse.settings import Settings
 from herdpulse.store.database import Database
 from herdpulse.workers.loop import Pulse
@@ -52,6 +57,7 @@ _RESOURCES = (
     endpoints,
     deliveries,
     rejects,
+    icar,
 )
 
 
@@ -63,15 +69,20 @@ def create_app(
         title="herdpulse",
         version=version("herdpulse"),
         description=DESCRIPTION,
+        docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.database = database
     app.state.settings = settings
     app.state.ingest_turns = CapacityLimiter(ingest.BODIES_AT_ONCE)
+    app.state.rate_limit = RateLimit(settings.requests_per_second)
     app.add_middleware(KeepEncodedSlashes)
+    app.add_middleware(ETags)
+    allow_origins(app, settings.cors_origins)
     answer_with_problems(app)
     if with_api:
+        serve_swagger_ui(app)
         for resource in _RESOURCES:
             app.include_router(resource.router)
     app.include_router(health_routes(database, pulses))

@@ -36,6 +36,16 @@ def in_utc(moment: datetime, farm: Farm) -> datetime:
     return min(max(moment, EARLIEST), LATEST).astimezone(UTC)
 
 
+def between(
+    farm: Farm, since: datetime | None, until: datetime | None, names: tuple[str, str]
+) -> Period:
+    """The period that the query's parameters `names` give. Raises `InputError` if reversed."""
+    period = Period(in_utc(since or EARLIEST, farm), in_utc(until or LATEST, farm))
+    if period.since > period.until:
+        raise InputError(f"query.{names[0]}: it is later than `{names[1]}`")
+    return period
+
+
 async def _period(
     farm: TheFarm,
     since: Annotated[
@@ -47,10 +57,7 @@ async def _period(
         Query(alias="to", description="Not included.", examples=["2024-03-08T00:00:00Z"]),
     ] = None,
 ) -> Period:
-    period = Period(in_utc(since or EARLIEST, farm), in_utc(until or LATEST, farm))
-    if period.since > period.until:
-        raise InputError("query.from: it is later than `to`")
-    return period
+    return between(farm, since, until, ("from", "to"))
 
 
 ThePeriod: TypeAlias = Annotated[Period, Depends(_period)]

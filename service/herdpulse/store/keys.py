@@ -7,7 +7,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Row, func, insert, select, update
+from sqlalchemy import Row, bindparam, func, insert, select, update
 
 from herdpulse.errors import InputError, NotFoundError
 from herdpulse.store.database import Transaction
@@ -16,6 +16,7 @@ from herdpulse.store.tables import farms, keys
 
 _PREFIX_CHARS = 10
 _KEYS = select(keys, farms.c.name.label("farm")).select_from(keys.outerjoin(farms))
+_VALID_KEY = _KEYS.where(keys.c.sha256 == bindparam("sha256"), keys.c.revoked_at.is_(None))
 
 
 class Scope(StrEnum):
@@ -65,8 +66,7 @@ def create(transaction: Transaction, farm: Farm | None, scope: Scope, label: str
 
 def authenticate(transaction: Transaction, secret: str) -> Key | None:
     """The key with this secret; None if there is none or it is revoked."""
-    query = _KEYS.where(keys.c.sha256 == _digest(secret), keys.c.revoked_at.is_(None))
-    row = transaction.execute(query).first()
+    row = transaction.execute(_VALID_KEY, {"sha256": _digest(secret)}).first()
     return None if row is None else _key(row)
 
 
