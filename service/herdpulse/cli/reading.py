@@ -21,8 +21,8 @@ from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.times import time_zone
 
 
-def _option(text: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the file")
+def _option(text: str, metavar: str | None = None, *flags: str) -> Any:
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel="Reading the file")
 
 
 def _read_options(
@@ -42,6 +42,10 @@ def _read_options(
     repeated_hour: Annotated[
         RepeatedHour | None, _option("Which pass is meant when the clocks go back.")
     ] = None,
+    part: Annotated[
+        str | None,
+        _option("Of a workbook or zip that holds several tables.", "NAME", "--sheet", "--member"),
+    ] = None,
 ) -> ReadOptions:
     """Each parameter here is an option of every command that `reads_files`."""
     return ReadOptions(
@@ -53,18 +57,26 @@ def _read_options(
         decimal_mark=decimal_mark,
         hour_numbers=hour_numbers,
         repeated_hour=repeated_hour,
-        note=lambda text: typer.echo(f"Note: {text}", err=True),
+        part=part,
+        note=print_note,
     )
+
+
+def print_note(text: str) -> None:
+    """Tell standard error of an assumption made while reading."""
+    typer.echo(f"Note: {text}", err=True)
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the reading options, gathered in its parameter `options: ReadOptions`.
 
     Apply it below `@app.command()`. The command adds the farm's time zone itself, with
-    `dataclasses.replace(options, timezone=...)`.
+    `dataclasses.replace(options, timezone=...)`. A parameter of its own, such as `column`,
+    replaces the shared option of that name.
     """
     own = inspect.signature(command, eval_str=True).parameters
-    shared = inspect.signature(_read_options).parameters
+    every = inspect.signature(_read_options).parameters
+    shared = {name: parameter for name, parameter in every.items() if name not in own}
 
     @wraps(command)
     def run(**given: Any) -> None:

@@ -12,8 +12,14 @@ from itertools import chain
 
 import polars as pl
 
-from herdpulse.errors import InputError
-from herdpulse.feeds.header import Column, Role, explain_missing, find_columns, missing_roles
+from herdpulse.feeds.header import (
+    Column,
+    NoHeaderError,
+    Role,
+    explain_missing,
+    find_columns,
+    missing_roles,
+)
 from herdpulse.feeds.rows import Rows
 from herdpulse.pipeline.rejects import Reason, Rejects
 
@@ -30,25 +36,26 @@ class Layout:
     width: int
     columns: Mapping[str, Column]
     header_line: int
+    vendor: str | None = None
 
 
 def find_layout(lines: pl.DataFrame, roles: Sequence[Role], chosen: Mapping[str, str]) -> Layout:
     """Find the header: the first line that, with some separator, names every column needed.
 
     Raises:
-        InputError: There is none. The message describes the line that came closest.
+        NoHeaderError: There is none. The message describes the line that came closest.
     """
     near_misses = []
     for line, text in lines.head(MAX_TITLE_LINES).iter_rows():
         for separator in SEPARATORS:
-            headers = _cut(text.rstrip(separator + " "), separator) or [text]
+            headers = cut(text.rstrip(separator + " "), separator) or [text]
             columns = find_columns(headers, roles, chosen)
             missing = missing_roles(columns, roles, chosen)
             if not missing:
                 return Layout(separator, len(headers), columns, line)
             complaint = f"line {line}: {explain_missing(headers, missing)}"
             near_misses.append((len(missing), -len(headers), line, complaint))
-    raise InputError(min(near_misses)[-1])
+    raise NoHeaderError(min(near_misses)[-1])
 
 
 def read_rows(blocks: Iterable[pl.DataFrame], layout: Layout, rejects: Rejects) -> Iterator[Rows]:
@@ -69,7 +76,9 @@ def read_rows(blocks: Iterable[pl.DataFrame], layout: Layout, rejects: Rejects) 
         )
         if len(quoted):
             table = _with_quoted_rows(table, quoted["line"], layout)
-        table = table.filter(pl.col("cells") != [""]).select(
+        # A table of one column writes an empty cell as "", to tell it from a blank line.
+        filled = (pl.col("cells") != [""]) | ((text == '""') & (layout.width == 1))
+        table = table.filter(filled).select(
             "line",
             "text",
             pl.col("cells").list.len().alias("width"),
@@ -78,8 +87,8 @@ def read_rows(blocks: Iterable[pl.DataFrame], layout: Layout, rejects: Rejects) 
                 for role, column in layout.columns.items()
             ),
         )
-        rows = Rows(table, layout.columns, rejects)
-        why = f"more cells than the header's {layout.width}"
+        rows = Rows(table, layout.columns, rejects, vendor=layout.vendor)
+        why = f"more cells than the table's {layout.width}"
         rows.refuse((table["width"] > layout.width).to_numpy(), Reason.INVALID, why)
         yield rows
 
@@ -94,17 +103,17 @@ def _with_quoted_rows(table: pl.DataFrame, quoted: pl.Series, layout: Layout) ->
         at = line - first_line
         cells, length = _quoted_row(texts[at : at + MAX_LINES_PER_ROW], layout)
         recut |= {line: cells} | {line + more: [""] for more in range(1, length)}
-    cut = pl.DataFrame(
+    anew = pl.DataFrame(
         {"line": list(recut), "recut": list(recut.values())},
         {"line": pl.Int64, "recut": pl.List(pl.String)},
     )
-    joined = table.join(cut, on="line", how="left", maintain_order="left")
+    joined = table.join(anew, on="line", how="left", maintain_order="left")
     return joined.select("line", "text", cells=pl.coalesce("recut", "cells"))
 
 
 def _quoted_row(texts: list[str], layout: Layout) -> tuple[list[str], int]:
     """The cells of the row that starts `texts`, and how many lines it takes."""
-    cells, length = _cut(texts[0], layout.separator), 1
+    cells, length = cut(texts[0], layout.separator), 1
     if cells is None:
         reader = _reader(chain(texts[:1], _continuations(texts[1:], layout)), layout.separator)
         try:
@@ -124,7 +133,8 @@ def _continuations(texts: list[str], layout: Layout) -> Iterator[str]:
         yield text
 
 
-def _cut(text: str, separator: str) -> list[str] | None:
+def cut(text: str, separator: str) -> list[str] | None:
+    """One line's cells; None if its quotes do not close."""
     try:
         return next(_reader([text], separator))
     except csv.Error:

@@ -34,6 +34,10 @@ class Column:
     unit: str | None
 
 
+class NoHeaderError(InputError):
+    """No line of a table names the columns that its reader needs."""
+
+
 def plain(header: str) -> str:
     """A header or keyword with only its letters and digits, in lower case."""
     return "".join(filter(str.isalnum, header.casefold()))

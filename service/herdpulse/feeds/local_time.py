@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from herdpulse.arrays import Floats, Ints
+from herdpulse.errors import InputError
 from herdpulse.feeds.dates import DAY_S, Moments
 from herdpulse.feeds.options import ReadOptions, RepeatedHour
 from herdpulse.feeds.rows import Rows
@@ -26,6 +27,7 @@ class LocalClock:
 
     def __init__(self, options: ReadOptions, step_back_s: float) -> None:
         self._zone = options.file_timezone or options.timezone
+        self._zone_known = options.timezone_known or options.file_timezone is not None
         self._repeated = options.repeated_hour
         self._step_back_s = step_back_s
         self._latest: dict[tuple[str, float], float] = {}
@@ -37,6 +39,11 @@ class LocalClock:
         local = np.isnan(moments.offset_s) & rows.good
         if not local.any():
             return t
+        if not self._zone_known:
+            raise InputError(
+                f"{rows.place(int(local.argmax()))}: the time has no zone; "
+                "give the clock's with --file-timezone, as in --file-timezone Europe/Paris"
+            )
         first, second = t.copy(), t.copy()
         first[local], second[local] = _both_passes(moments.clock_s[local], self._zone)
         why = (

@@ -9,7 +9,6 @@ from herdpulse.arrays import Floats
 from herdpulse.errors import InputError
 from herdpulse.feeds.options import DecimalMark
 from herdpulse.feeds.rows import Rows
-from herdpulse.feeds.spreadsheet import MISSING
 from herdpulse.pipeline.rejects import Reason
 
 _MARKS = {DecimalMark.POINT: (".", ","), DecimalMark.COMMA: (",", ".")}
@@ -36,8 +35,8 @@ class NumberReader:
         for role, cells in zip(roles, columns, strict=True):
             values = self._parse(cells)
             if not (finite := np.isfinite(values)).all():
-                missing = cells.str.to_lowercase().is_in(list(MISSING)).to_numpy()
-                rows.refuse(missing | np.isinf(values), Reason.NOT_FINITE, "has no value", role)
+                absent = rows.missing(role) | np.isinf(values)
+                rows.refuse(absent, Reason.NOT_FINITE, "has no value", role)
                 rows.refuse(~finite, Reason.INVALID, "is not a number", role)
             numbers.append(np.where(finite, values, np.nan))
         return numbers

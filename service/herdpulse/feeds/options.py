@@ -59,6 +59,8 @@ class ReadOptions:
         file_timezone: That of times written without a zone, where it is not the farm's.
         unit: Of coordinates whose header names none; metres if None.
         columns: The header of each column that goes by no usual name, by its role.
+        part: The sheet of a workbook, or the member of a zip archive.
+        timezone_known: If not, a time that has no zone needs `file_timezone`.
         note: Is told, in a sentence, of each assumption made while reading.
     """
 
@@ -71,4 +73,6 @@ class ReadOptions:
     decimal_mark: DecimalMark | None = None
     hour_numbers: HourNumbers | None = None
     repeated_hour: RepeatedHour | None = None
+    part: str | None = None
+    timezone_known: bool = True
     note: Callable[[str], None] = lambda _: None

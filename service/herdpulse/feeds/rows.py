@@ -1,6 +1,7 @@
 """A batch of a table's rows, still as text, and the refusal of those that cannot be used."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,7 @@ import polars as pl
 from herdpulse.arrays import Bools, Ints
 from herdpulse.feeds.encoding import UNDECODABLE
 from herdpulse.feeds.header import Column
-from herdpulse.feeds.spreadsheet import unguard
+from herdpulse.feeds.spreadsheet import MISSING, unguard
 from herdpulse.pipeline.names import MAX_NAME_CHARS, is_name
 from herdpulse.pipeline.rejects import Reason, Rejects, Sample
 
@@ -22,6 +23,7 @@ class Rows:
         cells: Text under each role's name, with the row's number as `line` and its `text`.
         columns: The roles that the table has.
         unit: What `line` counts.
+        vendor: The name of the vendor's format, if the table is in one.
         good: The rows not refused so far.
     """
 
@@ -29,6 +31,7 @@ class Rows:
     columns: Mapping[str, Column]
     rejects: Rejects
     unit: str = "line"
+    vendor: str | None = None
     good: Bools = field(init=False)
 
     def __post_init__(self) -> None:
@@ -50,6 +53,18 @@ class Rows:
         rows = np.flatnonzero(bad & self.good)
         self.good[rows] = False
         self.rejects.add(reason, len(rows), self._samples(rows, why, role))
+
+    def missing(self, role: str) -> Bools:
+        """The rows whose cell is empty, or says that it has no value."""
+        return self[role].str.to_lowercase().is_in(list(MISSING)).to_numpy()
+
+    @contextmanager
+    def excusing(self, some: Bools) -> Iterator[None]:
+        """Meanwhile, no check refuses these rows."""
+        excused = some & self.good
+        self.good[excused] = False
+        yield
+        self.good[excused] = True
 
     def distinct(self, role: str) -> tuple[list[str], Ints]:
         """What a role's cells say, each text once and a missing one empty, and each row's index."""

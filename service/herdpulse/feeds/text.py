@@ -1,79 +1,46 @@
-"""A file as numbered lines, whatever its compression, encoding and line ends."""
+"""A file's part as text or as numbered lines, whatever its encoding and line ends."""
 
-import gzip
 import io
-import os
-import zlib
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import closing
 
 import polars as pl
 
-from herdpulse.errors import InputError, TooLargeError
+from herdpulse.errors import TooLargeError
 from herdpulse.feeds.encoding import Decoder
 from herdpulse.feeds.options import ReadOptions
+from herdpulse.feeds.parts import Part
 
-BLOCK_BYTES = 8 * 2**20
 MAX_LINE_CHARS = 2**20
-
-_GZIP = b"\x1f\x8b"
-_NOT_TEXT = {b"PK\x03\x04": "a zip archive or a workbook", b"\xd0\xcf\x11\xe0": "an Excel workbook"}
 
 
 def read_lines(
-    path: Path, options: ReadOptions, progress: Callable[[float], None] | None = None
+    part: Part, options: ReadOptions, progress: Callable[[float], None] | None = None
 ) -> Generator[pl.DataFrame, None, None]:
-    """Stream a file in blocks of lines, as columns `line` (from 1) and `text`.
+    """Stream blocks of lines, as columns `line` (from 1) and `text`.
 
-    A byte that the encoding does not allow becomes U+FFFD. `progress` is told the share of the
-    file done after each block has been used.
+    A byte that the encoding does not allow becomes U+FFFD. `progress` is told the share read.
 
     Raises:
-        InputError: The file cannot be read, is no text, or has a line beyond `MAX_LINE_CHARS`.
+        InputError: The part cannot be read, or has a line beyond `MAX_LINE_CHARS`.
     """
-    with _opened(path) as file:
-        size = os.fstat(file.fileno()).st_size if file.seekable() else 0
-        for lines in _number_lines(_read_text(file, options)):
-            yield lines
-            if progress and size:
-                progress(min(file.tell() / size, 1.0))
+    with closing(read_text(part, options, progress)) as texts:
+        yield from _number_lines(texts)
     if progress:
         progress(1.0)
 
 
-def read_whole(path: Path, options: ReadOptions, max_chars: int) -> str:
-    """A small file's text. Raises `InputError` if it cannot be read or is over `max_chars`."""
-    whole = ""
-    with _opened(path) as file:
-        for text in _read_text(file, options):
-            whole += text
-            if len(whole) > max_chars:
-                raise TooLargeError(f"the file is over the limit of {max_chars:,} characters")
-    return whole
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[io.BufferedReader]:
-    try:
-        with path.open("rb") as file:
-            yield file
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"the gzip file is cut short or damaged ({error})") from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}") from None
-
-
-def _read_text(file: io.BufferedReader, options: ReadOptions) -> Iterator[str]:
-    start = file.peek(4)
-    for signature, what in _NOT_TEXT.items():
-        if start.startswith(signature):
-            raise InputError(f"this is {what}: save the table as CSV")
-    source = gzip.GzipFile(fileobj=file) if start.startswith(_GZIP) else file
+def read_text(
+    part: Part, options: ReadOptions, progress: Callable[[float], None] | None = None
+) -> Generator[str, None, None]:
+    """Stream at least one block of text, with no byte-order mark and with LF for line ends."""
     decoder = io.IncrementalNewlineDecoder(Decoder(options), translate=True)
-    yield decoder.decode(source.read(BLOCK_BYTES)).lstrip("\N{BYTE ORDER MARK}")
-    while block := source.read(BLOCK_BYTES):
-        yield decoder.decode(block)
+    with closing(part.blocks()) as blocks:
+        for number, (block, share) in enumerate(blocks):
+            text = decoder.decode(block)
+            yield text if number else text.lstrip("\N{BYTE ORDER MARK}")
+            if progress:
+                progress(share)
     yield decoder.decode(b"", final=True)
 
 

@@ -54,6 +54,12 @@ class Barn:
         x0, y0, x1, y1 = shapely.total_bounds([area.shape for area in self.areas]).tolist()
         return x0, y0, x1, y1
 
+    @property
+    def extent_m(self) -> float:
+        """The longer side of `bounds`."""
+        x0, y0, x1, y1 = self.bounds
+        return max(x1 - x0, y1 - y0)
+
     def zones(self, x: Floats, y: Floats) -> Bytes:
         """The `Zone` of each position. An edge counts as inside.
 

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from herdpulse.errors import InputError
-from herdpulse.feeds import text
+from herdpulse.feeds import parts, text
 from herdpulse.feeds.options import DateOrder, DecimalMark, ReadOptions, RepeatedHour, Unit
 from herdpulse.feeds.positions_file import read_positions
 from herdpulse.pipeline.rejects import Reason, Rejects
@@ -137,7 +137,7 @@ def test_a_row_of_another_farm_is_skipped(read, rejects):
         (f"tag;t;x;y\n7;{T};1,234;0", "line 2: .* --decimal-mark"),
         ("tag,t,x,y\n7,soon,0,0", "no row can be used; line 2"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
-        (b"PK\x03\x04", "save the table as CSV"),
+        (b"PK\x03\x04", "cut short"),
         (CLEAN + "x" * (text.MAX_LINE_CHARS + 1), "line 4 is over the limit"),
     ],
     ids=lambda value: str(value)[:20],
@@ -167,7 +167,7 @@ def test_blocks_change_neither_fixes_nor_line_numbers(read, rejects, monkeypatch
     """Only the last block shows that the day comes first."""
     rows = [f"Zoé,{day}/03/2024 15:00,{day},0" for day in range(1, 14)]
     content = "\r\n".join(["tag,t,x,y", *rows, "bad"]).encode("utf-16")
-    monkeypatch.setattr(text, "BLOCK_BYTES", 101)
+    monkeypatch.setattr(parts, "BLOCK_BYTES", 101)
     shares = []
     fixes = read(content, progress=shares.append)
     assert fixes == [("Zoé", T + (day - 13) * 86400, day, 0) for day in range(1, 14)]

@@ -3,12 +3,14 @@
 from typing import Any, Literal
 
 import shapely
+from fastapi import HTTPException
 from pydantic import BaseModel, ConfigDict, Field
 
 from herdpulse.api.access import TheDatabase, TheFarm, guarded_router, terms
-from herdpulse.api.bodies import RawBody, parse_json
+from herdpulse.api.bodies import RawBody
 from herdpulse.errors import NotFoundError
-from herdpulse.feeds.geojson import barn_from_geojson, barn_to_geojson
+from herdpulse.feeds.barn_file import NoLayoutError, parse_barn
+from herdpulse.feeds.geojson import barn_to_geojson
 from herdpulse.pipeline.barn import Area, AreaKind, Barn
 from herdpulse.store import barns
 from herdpulse.store.database import snapshot
@@ -57,7 +59,10 @@ class Layout(BaseModel):
     features: list[AreaFeature] = Field(min_length=2)
 
 
-_BODY = {"application/json": {"schema": {"$ref": f"#/components/schemas/{Layout.__name__}"}}}
+_BODY = {
+    "application/json": {"schema": {"$ref": f"#/components/schemas/{Layout.__name__}"}},
+    "text/csv": {"schema": {"type": "string", "description": "A GEA CowView barn file."}},
+}
 
 
 @router.get("/barn", response_model_exclude_unset=True)
@@ -76,8 +81,14 @@ def get_barn(database: TheDatabase, farm: TheFarm) -> Layout:
     openapi_extra=terms(Scope.WRITE, max_body_mb=8, raw_body=_BODY),
 )
 def put_barn(database: TheDatabase, farm: TheFarm, body: RawBody) -> Layout:
-    """Replace the layout. It applies to the fixes that arrive from now on."""
-    barn = barn_from_geojson(parse_json(body))
+    """Replace the layout. It applies to the fixes that arrive from now on.
+
+    The body is GeoJSON or a CowView barn file. The answer shows the zone that each area was given.
+    """
+    try:
+        barn = parse_barn(body)
+    except NoLayoutError as error:
+        raise HTTPException(400, f"the body is no layout: {error}") from None
     with database.begin() as transaction:
         barns.put(transaction, farm, barn)
     return Layout.model_validate(barn_to_geojson(barn))

@@ -1,0 +1,1 @@
+"""Vendors' files and messages, a module for each. See docs/vendors.md."""
