@@ -50,6 +50,10 @@ services:
     <<: *herdpulse
     command: herdpulse serve --host 0.0.0.0 --role analyse
 
+  notify:
+    <<: *herdpulse
+    command: herdpulse serve --host 0.0.0.0 --role notify
+
   simulator:
     <<: *herdpulse
     profiles: [demo]

@@ -19,6 +19,7 @@ from herdpulse.store.schema import migrate
 from herdpulse.workers.analyser import Analyser
 from herdpulse.workers.consumer import Consumer
 from herdpulse.workers.loop import Pulse, stop_on_signals, until_done
+from herdpulse.workers.notifier import Notifier
 
 Task: TypeAlias = Callable[[asyncio.Event], Awaitable[None]]
 """Runs until the event is set, and then returns."""
@@ -33,6 +34,7 @@ class Role(StrEnum):
 
     INGEST = "ingest"
     ANALYSE = "analyse"
+    NOTIFY = "notify"
     API = "api"
 
 
@@ -109,4 +111,6 @@ def _workers(database: Database, settings: Settings, roles: Collection[Role]) ->
         workers.append(Consumer(database, settings))
     if Role.ANALYSE in roles:
         workers.append(Analyser(database, settings))
+    if Role.NOTIFY in roles:
+        workers.append(Notifier(database, settings))
     return workers

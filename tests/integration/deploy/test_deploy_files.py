@@ -11,12 +11,13 @@ import pytest
 import typer
 
 from herdpulse.cli.main import app
+from herdpulse.service import Role
 from herdpulse.settings import Settings
 
 ROOT = Path(__file__).parents[3]
 TOOLS = Path(sysconfig.get_path("scripts"))
 DOCKERFILE = ROOT / "deploy" / "Dockerfile"
-OURS = ["api", "ingest", "analyse", "simulator"]
+OURS = ["api", "ingest", "analyse", "notify", "simulator"]
 
 
 def resolve(folder, dotenv=None):
@@ -86,7 +87,7 @@ def test_the_example_settings_exist_and_show_the_defaults():
     for name, value in example.items():
         if name.startswith("HERDPULSE_"):
             field = Settings.model_fields[name.removeprefix("HERDPULSE_").lower()]
-            assert str(field.default) == value
+            assert str(field.default or "") == value
         else:
             assert f"${{{name}:-{value}}}" in (ROOT / "docker-compose.yml").read_text()
 
@@ -99,9 +100,14 @@ def test_the_data_lies_on_named_volumes(services):
     assert "/var/lib/postgresql" in kept("postgres")
 
 
-@pytest.mark.parametrize("name", ["ingest", "analyse"])
+@pytest.mark.parametrize("name", ["ingest", "analyse", "notify"])
 def test_nothing_stops_a_worker_from_being_scaled(services, name):
     assert not {"ports", "container_name"} & services[name].keys()
+
+
+def test_every_role_has_a_container(services):
+    for role in Role:
+        assert services[role]["command"][-2:] == ["--role", role]
 
 
 def test_only_the_demo_profile_simulates(services):
