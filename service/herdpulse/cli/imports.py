@@ -1,6 +1,7 @@
-"""`herdpulse import`: load a file, and return when its hours are closed and analysed."""
+"""`herdpulse import`: load files, and return when their hours are closed and analysed."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -9,90 +10,93 @@ import typer
 from herdpulse.cli.connecting import FarmOption, connected_to
 from herdpulse.cli.output import progress_bar
 from herdpulse.cli.reading import reads_files, report_reading
-from herdpulse.clock import utc_now
 from herdpulse.errors import InputError
-from herdpulse.feeds.events_file import read_events
-from herdpulse.feeds.hours_file import read_hours
 from herdpulse.feeds.options import ReadOptions
-from herdpulse.feeds.positions_file import read_positions
-from herdpulse.pipeline.rejects import Rejects
-from herdpulse.pipeline.times import HOUR_S
-from herdpulse.store import barns, events, hours, progress, rejects
-from herdpulse.store.database import Database
-from herdpulse.store.farms import Farm
-from herdpulse.store.rejects import Source
-from herdpulse.workers.ingest import store_fixes
-from herdpulse.workers.settle import settle
+from herdpulse.workers.importing import Importer, Loaded
+from herdpulse.workers.settle import OnProgress
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, help="Load a file into a farm.")
+app = typer.Typer(add_completion=False, no_args_is_help=True, help="Load files into a farm.")
 
-_File: TypeAlias = Annotated[Path, typer.Argument(metavar="FILE")]
+_Files: TypeAlias = Annotated[list[Path], typer.Argument(metavar="FILE...")]
+_DryRun: TypeAlias = Annotated[
+    bool, typer.Option("--dry-run", help="Read, check and report, but store nothing.")
+]
+_Force: TypeAlias = Annotated[
+    bool, typer.Option("--force", help="Store the fixes even if they do not fit the barn.")
+]
+_Load: TypeAlias = Callable[[Importer, Path, OnProgress], Loaded]
 
 
 @app.command("positions")
 @reads_files
-def import_positions(file: _File, farm_name: FarmOption, options: ReadOptions) -> None:
-    """Load positions. Loading them again, in whole or in part, changes nothing."""
-    with connected_to(farm_name) as (database, farm):
-        with database.begin() as transaction:
-            if barns.find(transaction, farm) is None:
-                raise InputError(
-                    f"farm {farm.name!r} has no barn: herdpulse farm set {farm.name} --barn FILE"
-                )
-        refused, accepted, open_hour = Rejects(), 0, progress.THE_BEGINNING
-        with progress_bar(f"Reading {file.name}") as on_progress:
-            for fixes in read_positions(
-                file,
-                _local(options, farm),
-                refused,
-                now_s=utc_now().timestamp(),
-                progress=on_progress,
-                farm=farm.name,
-            ):
-                with database.begin() as transaction:
-                    accepted += store_fixes(transaction, farm, fixes, refused, utc_now()).accepted
-                open_hour = max(open_hour, int(fixes.t.max(initial=0) // HOUR_S) + 1)
-        _finish(database, farm, refused, open_hour)
-    report_reading(file, accepted, "fixes", refused)
-    if not accepted:
-        raise InputError(f"{file}: no fix lies in the barn: check --unit, and the barn's layout")
+def import_positions(
+    files: _Files,
+    farm_name: FarmOption,
+    options: ReadOptions,
+    dry_run: _DryRun = False,
+    force: _Force = False,
+) -> None:
+    """Load positions, or CowView FA files. Loading them again changes nothing."""
+    _import(partial(Importer.positions, force=force), files, farm_name, options, dry_run)
 
 
 @app.command("hours")
 @reads_files
-def import_hours(file: _File, farm_name: FarmOption, options: ReadOptions) -> None:
-    """Load hourly time budgets, and the events in the file's 0/1 columns."""
-    with connected_to(farm_name) as (database, farm):
-        refused = Rejects()
-        read = read_hours(file, _local(options, farm), refused, now_s=utc_now().timestamp())
-        with database.begin() as transaction:
-            hours.put_reported(transaction, farm, read.hours)
-            events.add_all(transaction, farm, read.events)
-        _finish(database, farm, refused)
-    report_reading(file, len(read.hours), f"hours and {len(read.events):,} events", refused)
+def import_hours(
+    files: _Files, farm_name: FarmOption, options: ReadOptions, dry_run: _DryRun = False
+) -> None:
+    """Load hourly time budgets with the events in their 0/1 columns, or CowView PAA files."""
+    _import(Importer.hours, files, farm_name, options, dry_run)
 
 
 @app.command("events")
 @reads_files
-def import_events(file: _File, farm_name: FarmOption, options: ReadOptions) -> None:
-    """Load the farm's records: cow, date and kind."""
-    with connected_to(farm_name) as (database, farm):
-        refused = Rejects()
-        read = read_events(file, _local(options, farm), refused)
-        with database.begin() as transaction:
-            events.add_all(transaction, farm, read)
-        _finish(database, farm, refused)
-    report_reading(file, len(read), "events", refused)
-
-
-def _local(options: ReadOptions, farm: Farm) -> ReadOptions:
-    return replace(options, timezone=farm.settings.timezone)
-
-
-def _finish(
-    database: Database, farm: Farm, refused: Rejects, open_hour: int = progress.THE_BEGINNING
+def import_events(
+    files: _Files, farm_name: FarmOption, options: ReadOptions, dry_run: _DryRun = False
 ) -> None:
-    with database.begin() as transaction:
-        rejects.add(transaction, farm, Source.FILE, refused)
-    with progress_bar("Analysing") as on_progress:
-        settle(database, farm, open_hour, on_progress=on_progress)
+    """Load the farm's records: cow, date and kind."""
+    _import(Importer.events, files, farm_name, options, dry_run)
+
+
+@app.command("cows")
+@reads_files
+def import_cows(
+    files: _Files, farm_name: FarmOption, options: ReadOptions, dry_run: _DryRun = False
+) -> None:
+    """Load a herd list: cow, and any of name, tag and from-date."""
+    _import(Importer.cows, files, farm_name, options, dry_run)
+
+
+def _import(
+    load: _Load, files: list[Path], farm_name: str, options: ReadOptions, dry_run: bool
+) -> None:
+    """A file that cannot be used holds up no other, and what was stored is always analysed."""
+    failures = []
+    with connected_to(farm_name) as (database, farm):
+        importer = Importer(database, farm, options, dry_run=dry_run)
+        for file in files:
+            try:
+                with progress_bar(f"Loading {file.name}") as on_progress:
+                    loaded = load(importer, file, on_progress)
+            except InputError as error:
+                failures.append(error)
+            else:
+                _report(file, loaded)
+        with progress_bar("Analysing") as on_progress:
+            importer.finish(on_progress)
+    if len(failures) == len(files) == 1:
+        raise failures[0]
+    for cause in dict.fromkeys(map(str, failures)):
+        typer.echo(cause, err=True)
+    if dry_run:
+        typer.echo("Dry run: nothing was stored.", err=True)
+    if failures:
+        raise InputError(f"{len(failures)} of {len(files)} files could not be loaded")
+
+
+def _report(file: Path, loaded: Loaded) -> None:
+    (what, count), *others = loaded.counts.items()
+    more = "".join(f" and {number:,} {name}" for name, number in others)
+    report_reading(file, count, what + more, loaded.refused)
+    for warning in loaded.warnings:
+        typer.echo(f"Warning: {file}: {warning}", err=True)

@@ -1,6 +1,7 @@
 """Lists on standard output, and progress on standard error."""
 
 import csv
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,12 +12,17 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
+from herdpulse.feeds.spreadsheet import guard
+
+_FORMULA = re.compile(r"[=@]|[+-](?![0-9.]+$)")
+
 
 def print_list(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print a table for a person, or CSV when the output is piped."""
+    """Print a table for a person, or CSV that is safe in a spreadsheet when the output is piped."""
     cells = [[_cell(value) for value in row] for row in rows]
     if not sys.stdout.isatty():
-        csv.writer(sys.stdout, lineterminator="\n").writerows([header, *cells])
+        safe = ([guard(cell) if _FORMULA.match(cell) else cell for cell in row] for row in cells)
+        csv.writer(sys.stdout, lineterminator="\n").writerows([header, *safe])
         return
     table = Table(*header, box=None)
     for row in cells:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -26,25 +27,29 @@ app = typer.Typer(add_completion=False)
 @app.command()
 @reads_files
 def produce(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A file of positions.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of positions.")],
     farm_name: FarmOption,
     options: ReadOptions,
 ) -> None:
-    """Publish a file of positions to Kafka, as a barn gateway would."""
+    """Publish files of positions to Kafka, as a barn gateway would.
+
+    It needs no database and so knows no farm's time zone: times without one need --file-timezone.
+    """
     settings = load_settings()
     configure_logs(settings)
-    refused = Rejects()
-    with progress_bar(f"Publishing {file.name}") as on_progress:
-        batches = read_positions(
-            file,
-            options,
-            refused,
-            now_s=utc_now().timestamp(),
-            progress=on_progress,
-            farm=check_farm_id(farm_name),
-        )
-        count = asyncio.run(_publish(settings, farm_name, batches))
-    report_reading(file, count, "fixes", refused)
+    for file in files:
+        refused = Rejects()
+        with progress_bar(f"Publishing {file.name}") as on_progress:
+            batches = read_positions(
+                file,
+                replace(options, timezone_known=False),
+                refused,
+                now_s=utc_now().timestamp(),
+                progress=on_progress,
+                farm=check_farm_id(farm_name),
+            )
+            count = asyncio.run(_publish(settings, farm_name, batches))
+        report_reading(file, count, "fixes", refused)
 
 
 async def _publish(settings: Settings, farm: str, batches: Iterator[Fixes]) -> int:

@@ -30,13 +30,17 @@ MAX_LINES_PER_ROW = 20
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """How a file's lines are cut into `width` cells. The rows follow `header_line`."""
+    """How a file's lines are cut into `width` cells. The rows follow `header_line`.
+
+    In a `vendor`'s format, a row whose cell `marker` is not `marker` is of another kind.
+    """
 
     separator: str
     width: int
     columns: Mapping[str, Column]
     header_line: int
     vendor: str | None = None
+    marker: str | None = None
 
 
 def find_layout(lines: pl.DataFrame, roles: Sequence[Role], chosen: Mapping[str, str]) -> Layout:
@@ -88,6 +92,12 @@ def read_rows(blocks: Iterable[pl.DataFrame], layout: Layout, rejects: Rejects) 
             ),
         )
         rows = Rows(table, layout.columns, rejects, vendor=layout.vendor)
+        if layout.marker:
+            other = rows["marker"].str.to_uppercase() != layout.marker
+            rows.refuse(other.to_numpy(), Reason.INVALID, f"is not {layout.marker}", "marker")
+            # Without this, a row cut off in the middle of a number would pass.
+            why = f"fewer cells than the table's {layout.width}"
+            rows.refuse((table["width"] < layout.width).to_numpy(), Reason.INVALID, why)
         why = f"more cells than the table's {layout.width}"
         rows.refuse((table["width"] > layout.width).to_numpy(), Reason.INVALID, why)
         yield rows

@@ -1,8 +1,9 @@
-"""Reads a file of hourly time budgets: our own export, or the layout of the INRAE data sets."""
+"""Reads a file of hourly time budgets: our own export, the INRAE layout, or a vendor's."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -20,6 +21,7 @@ from herdpulse.feeds.numbers import NumberReader
 from herdpulse.feeds.options import HourNumbers, ReadOptions, RepeatedHour
 from herdpulse.feeds.rows import Rows
 from herdpulse.feeds.table import Table, check_some_used, open_table
+from herdpulse.feeds.vendors.formats import FILES, vendor_layout
 from herdpulse.pipeline.events import Event, EventKind
 from herdpulse.pipeline.hours import Hours
 from herdpulse.pipeline.rejects import Reason, Rejects
@@ -41,41 +43,60 @@ _HOUR_NUMBER = r"^([0-9]{1,2})(?:[.,]0+|(?::00){1,2})?$"
 
 @dataclass(frozen=True, slots=True)
 class HoursFile:
-    """A file's hours, and the events that its 0/1 columns mark, sorted."""
+    """A file's hours, and the events that its 0/1 columns mark, sorted.
+
+    With `of_tags`, the names in `hours` are of tags and not of cows.
+    """
 
     hours: Hours
     events: list[Event]
+    of_tags: bool = False
 
 
 def read_hours(
-    path: Path, options: ReadOptions, rejects: Rejects, *, now_s: float | None = None
+    path: Path,
+    options: ReadOptions,
+    rejects: Rejects,
+    *,
+    now_s: float | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> HoursFile:
     """Read a whole file. Without `now_s`, no hour is refused for being in the future.
 
     Raises:
         InputError: The file is unreadable or ambiguous, or none of its rows can be used.
     """
+    recognise = partial(vendor_layout, wanted="hours", chosen=options.columns)
+    with open_table(path, ROLES, options, rejects, progress, recognise) as table:
+        rest = iter(table)
+        first = list(islice(rest, 1))
+        if first and first[0].vendor and (read_vendors := FILES[first[0].vendor].read_hours):
+            read = HoursFile(read_vendors(chain(first, rest), now_s), [], of_tags=True)
+        else:
+            read = _read_rows(table, chain(first, rest), now_s)
+        check_some_used(len(read.hours), table.rejects)
+    return read
+
+
+def _read_rows(table: Table, batches: Iterable[Rows], now_s: float | None) -> HoursFile:
+    options, reader = table.options, _StartReader(table)
     repeated_hour = options.repeated_hour or RepeatedHour.IN_ORDER
     clock = LocalClock(replace(options, repeated_hour=repeated_hour), step_back_s=0)
     numbers = NumberReader(options.decimal_mark)
     parts, events = [], set[Event]()
-    with open_table(path, ROLES, options, rejects) as table:
-        reader = _StartReader(table)
-        for rows in table:
-            cows, cow = rows.names("cow")
-            starts = reader.read(rows)
-            events.update(_events(rows, cows, cow, starts, options.timezone))
-            parts.append(
-                check_hours(rows, cows, cow, starts, numbers=numbers, clock=clock, now_s=now_s)
-            )
-        hours = merge_hours(parts, table.rejects)
-        check_some_used(len(hours), table.rejects)
+    for rows in batches:
+        cows, cow = rows.names("cow")
+        starts = reader.read(rows)
+        events.update(_events(rows, cows, cow, starts, options.timezone))
+        parts.append(
+            check_hours(rows, cows, cow, starts, numbers=numbers, clock=clock, now_s=now_s)
+        )
     if clock.saw_repeated_hour and options.repeated_hour is None:
         options.note(
             "where the clocks went back, a cow's first row for the repeated hour was taken as its "
             "first pass and any other as its second; --repeated-hour changes that"
         )
-    return HoursFile(hours, sorted(events))
+    return HoursFile(merge_hours(parts, table.rejects), sorted(events))
 
 
 class _StartReader:

@@ -5,7 +5,7 @@ swallow or forge its neighbours.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
@@ -40,14 +40,29 @@ class Columns:
 
 def to_columns(records: Sequence[Record]) -> tuple[Columns, dict[int, Refusal]]:
     """The fixes of a batch, and the records that are no message, by their place in it."""
-    fixes, others = _parse(records)
+    return _to_columns(*_parse(records))
+
+
+def vendor_columns(
+    records: Sequence[Record], read: Callable[[Record], Fix | Refusal | None]
+) -> tuple[Columns, dict[int, Refusal]]:
+    """The same for a vendor's messages. Those that `read` makes None of are in neither result."""
+    messages = list(map(read, records))
+    no_fixes = Frame([], None, [], [])
+    others = {at: each or no_fixes for at, each in enumerate(messages) if not isinstance(each, Fix)}
+    return _to_columns([each for each in messages if isinstance(each, Fix)], others)
+
+
+def _to_columns(
+    fixes: list[Fix], others: dict[int, Frame | Refusal]
+) -> tuple[Columns, dict[int, Refusal]]:
     frames = {at: other for at, other in others.items() if isinstance(other, Frame)}
     sizes = np.array([len(frame.tag) for frame in frames.values()], np.int64)
 
     def with_frames(single: Ints, per_frame: Ints) -> Ints:
         return np.concatenate([single, per_frame.repeat(sizes)])
 
-    record = np.delete(np.arange(len(records)), list(others))
+    record = np.delete(np.arange(len(fixes) + len(others)), list(others))
     farms, farm = _number([fix.farm for fix in fixes] + [frame.farm for frame in frames.values()])
     tag: list[Any] = [fix.tag for fix in fixes]
     x, y = [fix.x for fix in fixes], [fix.y for fix in fixes]

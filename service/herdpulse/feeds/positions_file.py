@@ -1,6 +1,7 @@
-"""Reads a file of positions."""
+"""Reads a file of positions: any table with a tag, a time, x and y, or a vendor's."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from herdpulse.feeds.numbers import NumberReader
 from herdpulse.feeds.options import ReadOptions, Unit
 from herdpulse.feeds.rows import Rows
 from herdpulse.feeds.table import check_some_used, open_table
+from herdpulse.feeds.vendors.formats import vendor_layout
 from herdpulse.pipeline.fixes import Fixes
 from herdpulse.pipeline.rejects import Reason, Rejects
 from herdpulse.pipeline.times import HOUR_S
@@ -52,7 +54,8 @@ def read_positions(
         InputError: The file is unreadable or ambiguous, or none of its rows can be used. Some
             batches may have come before.
     """
-    with open_table(path, ROLES, options, rejects, progress) as table:
+    recognise = partial(vendor_layout, wanted="positions", chosen=options.columns)
+    with open_table(path, ROLES, options, rejects, progress, recognise) as table:
         numbers = NumberReader(options.decimal_mark)
         dates = DateReader(options.date_order, table.preview)
         clock = LocalClock(options, step_back_s=HOUR_S / 2)
@@ -67,7 +70,8 @@ def read_positions(
             for bad, reason, why in untimely(t, now_s):
                 rows.refuse(bad, reason, why)
             x, y = _metres(x, rows.columns["x"], options), _metres(y, rows.columns["y"], options)
-            if len(fixes := Fixes(tags, tag, t, x, y).take(rows.good)):
+            line = rows.cells["line"].to_numpy()
+            if len(fixes := Fixes(tags, tag, t, x, y, line).take(rows.good)):
                 used += len(fixes)
                 yield fixes
         check_some_used(used, table.rejects)

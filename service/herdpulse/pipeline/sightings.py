@@ -23,9 +23,9 @@ class Budgets:
     """Each tag's seconds by zone in one hour, and the diagonal of the box its fixes lay in."""
 
     tag: Ints
-    rest_s: Ints
-    alley_s: Ints
-    eat_s: Ints
+    rest_s: Ints | Floats
+    alley_s: Ints | Floats
+    eat_s: Ints | Floats
     span_m: Floats
 
 

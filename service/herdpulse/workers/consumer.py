@@ -14,6 +14,7 @@ a new one resumes from the committed offsets once the database and the brokers b
 
 import asyncio
 import time
+from collections import defaultdict
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -25,10 +26,11 @@ from aiokafka.errors import CommitFailedError, IllegalStateError
 
 from herdpulse.clock import Clock, utc_now
 from herdpulse.feeds.kafka import broker_errors, client_options, ensure_topic
+from herdpulse.feeds.topics import mapped_topics
 from herdpulse.settings import Settings
 from herdpulse.store import partitions
 from herdpulse.store.database import Database, ping
-from herdpulse.workers.ingest import store_records
+from herdpulse.workers.ingest import store_feed, store_records
 from herdpulse.workers.loop import Pulse, until_done
 
 _MAX_BATCH_BYTES = 32 << 20
@@ -44,13 +46,17 @@ _LONGEST_GATHER_S = 15.0
 
 @dataclass(slots=True)
 class _Batch:
-    values: list[bytes | None] = field(default_factory=list)
+    """Values by topic, and the keys of those on the topic that all farms share."""
+
+    values: defaultdict[str, list[bytes | None]] = field(default_factory=lambda: defaultdict(list))
+    keys: list[bytes | None] = field(default_factory=list)
     next_offsets: dict[TopicPartition, int] = field(default_factory=dict)
     size_bytes: int = 0
 
     @property
     def full(self) -> bool:
-        return self.size_bytes >= _MAX_BATCH_BYTES or len(self.values) >= _MAX_BATCH_RECORDS
+        count = sum(map(len, self.values.values()))
+        return self.size_bytes >= _MAX_BATCH_BYTES or count >= _MAX_BATCH_RECORDS
 
 
 class Consumer:
@@ -61,6 +67,8 @@ class Consumer:
         self._database = database
         self._settings = settings
         self._options = client_options(settings)
+        self._feeds = mapped_topics(settings)
+        self._topics = [settings.kafka_topic, *self._feeds]
         self._clock = clock
         self._gather_s = _SHORTEST_GATHER_S
 
@@ -71,9 +79,10 @@ class Consumer:
     async def _session(self, stopping: asyncio.Event) -> None:
         await asyncio.to_thread(ping, self._database)
         with broker_errors(self._settings):
-            await ensure_topic(self._settings, self._settings.kafka_topic)
+            for topic in self._topics:
+                await ensure_topic(self._settings, topic)
             consumer = AIOKafkaConsumer(
-                self._settings.kafka_topic,
+                *self._topics,
                 **self._options,
                 group_id=self._settings.kafka_group,
                 enable_auto_commit=False,
@@ -95,7 +104,7 @@ class Consumer:
         batch = await self._gather(consumer, stopping)
 
         began_s = time.monotonic()
-        await asyncio.to_thread(store_records, self._database, batch.values, self._clock())
+        await asyncio.to_thread(self._store, batch)
         gather_s = _GATHER_TO_STORE * (time.monotonic() - began_s)
         self._gather_s = min(max(gather_s, _SHORTEST_GATHER_S), _LONGEST_GATHER_S)
 
@@ -105,8 +114,11 @@ class Consumer:
                 await consumer.commit(offsets)
             async with asyncio.timeout(self._options["request_timeout_ms"] / 1000):
                 reached = [part for part in ends if await consumer.position(part) >= ends[part]]
-            topic = self._settings.kafka_topic
-            every = [(topic, number) for number in consumer.partitions_for_topic(topic) or ()]
+            every = [
+                (topic, number)
+                for topic in self._topics
+                for number in consumer.partitions_for_topic(topic) or ()
+            ]
             await asyncio.to_thread(self._note_caught_up, every, reached, asked_at)
 
     async def _gather(self, consumer: AIOKafkaConsumer, stopping: asyncio.Event) -> _Batch:
@@ -116,10 +128,19 @@ class Consumer:
             fetched = await consumer.getmany(timeout_ms=_FETCH_WAIT_MS)
             for partition, records in fetched.items():
                 values = [record.value for record in records]
-                batch.values += values
+                batch.values[partition.topic] += values
+                if partition.topic not in self._feeds:
+                    batch.keys += [record.key for record in records]
                 batch.size_bytes += sum(map(len, filter(None, values)))
                 batch.next_offsets[partition] = records[-1].offset + 1
         return batch
+
+    def _store(self, batch: _Batch) -> None:
+        for topic, values in batch.values.items():
+            if feed := self._feeds.get(topic):
+                store_feed(self._database, feed, values, self._clock())
+            else:
+                store_records(self._database, values, self._clock(), batch.keys)
 
     def _note_caught_up(
         self,

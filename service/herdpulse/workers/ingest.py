@@ -3,14 +3,16 @@
 Storing the same data again changes no hour, so a caller in doubt should simply repeat it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import numpy as np
 
 from herdpulse.errors import NotFoundError
-from herdpulse.feeds.messages import decode_records
+from herdpulse.feeds.message_checks import Decoded
+from herdpulse.feeds.messages import decode_feed, decode_records
+from herdpulse.feeds.topics import Feed
 from herdpulse.pipeline.fixes import Fixes
 from herdpulse.pipeline.placing import Placed, latest_rows, place, refuse
 from herdpulse.pipeline.rejects import Reason, Rejects
@@ -49,10 +51,31 @@ def store_fixes(
     return Receipt(_store_placed(transaction, farm, placed, rejects), placed.ignored)
 
 
-def store_records(database: Database, values: Sequence[bytes | None], now: datetime) -> None:
+def store_records(
+    database: Database,
+    values: Sequence[bytes | None],
+    now: datetime,
+    keys: Sequence[bytes | None] = (),
+) -> None:
     """Decode Kafka values and store them with their refusals, in a transaction for each farm."""
+    _store_decoded(database, decode_records(values, now_s=now.timestamp(), keys=keys), now)
+
+
+def store_feed(
+    database: Database, feed: Feed, values: Sequence[bytes | None], now: datetime
+) -> None:
+    """The same for the values of a topic that is one farm's."""
+    decoded = decode_feed(
+        values, farm=feed.farm, message_format=feed.message_format, now_s=now.timestamp()
+    )
+    _store_decoded(database, {feed.farm: decoded}, now)
+
+
+def _store_decoded(
+    database: Database, by_farm: Mapping[str | None, Decoded], now: datetime
+) -> None:
     of_no_farm = Rejects()
-    for name, decoded in decode_records(values, now_s=now.timestamp()).items():
+    for name, decoded in by_farm.items():
         with database.begin() as transaction:
             try:
                 farm = farms.get(transaction, name or "")

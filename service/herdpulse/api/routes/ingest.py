@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any
+from enum import StrEnum
+from functools import partial
+from typing import Annotated, Any
 
 from anyio import to_thread
-from fastapi import HTTPException, Request
+from fastapi import HTTPException, Query, Request
 from pydantic import BaseModel, Field
 
 from herdpulse.api.access import TheDatabase, TheFarm, guarded_router, terms
@@ -15,6 +17,7 @@ from herdpulse.errors import InputError
 from herdpulse.feeds.hours_messages import decode_hours
 from herdpulse.feeds.json_records import excerpt
 from herdpulse.feeds.messages import decode_body
+from herdpulse.feeds.vendors.formats import MESSAGE_FORMATS
 from herdpulse.pipeline.rejects import Reason, Rejects, Sample
 from herdpulse.store import hours, rejects
 from herdpulse.store.database import Database
@@ -28,6 +31,8 @@ router = guarded_router("ingest")
 MAX_BODY_MB = 64
 BODIES_AT_ONCE = 4
 """More wait their turn, so that ingest leaves threads and connections for the other routes."""
+
+MessageFormat = StrEnum("MessageFormat", MESSAGE_FORMATS)  # type: ignore[misc]
 
 
 class PositionMessage(BaseModel):
@@ -64,7 +69,10 @@ class Receipt(BaseModel):
 
     accepted: int = Field(description="Stored.", examples=[600])
     rejected: int = Field(description="Refused, for the `reasons`.", examples=[0])
-    ignored: int = Field(description="Fixes in an area that the barn marks `ignore`.", examples=[4])
+    ignored: int = Field(
+        description="Fixes in an `ignore` area, and messages that a vendor marks as failed.",
+        examples=[4],
+    )
     reasons: list[Refusal]
 
 
@@ -92,11 +100,21 @@ _HOUR = {
 
 @router.post("/positions", openapi_extra=_terms(PositionMessage, _FIX))
 async def post_positions(
-    request: Request, database: TheDatabase, farm: TheFarm, body: RawBody
+    request: Request,
+    database: TheDatabase,
+    farm: TheFarm,
+    body: RawBody,
+    message_format: Annotated[
+        MessageFormat | None, Query(alias="format", description="Left out: told by the content.")
+    ] = None,
 ) -> Receipt:
-    """Store one message, an array of them, or one a line. Sending them again changes nothing."""
+    """Store one message, an array of them, or one a line. Sending them again changes nothing.
+
+    Pozyx tag updates and omlox locations are taken too.
+    """
+    store = partial(_store_positions, message_format=message_format)
     return await to_thread.run_sync(
-        _receive, _store_positions, database, farm, body, limiter=request.app.state.ingest_turns
+        _receive, store, database, farm, body, limiter=request.app.state.ingest_turns
     )
 
 
@@ -124,12 +142,15 @@ def _receive(
         raise HTTPException(400, str(error)) from None
 
 
-def _store_positions(database: Database, farm: Farm, body: bytes) -> Receipt:
-    decoded = decode_body(body, farm=farm.name, now_s=utc_now().timestamp())
+def _store_positions(
+    database: Database, farm: Farm, body: bytes, message_format: str | None
+) -> Receipt:
+    now_s = utc_now().timestamp()
+    decoded = decode_body(body, farm=farm.name, now_s=now_s, message_format=message_format)
     with database.begin() as transaction:
         stored = store_fixes(transaction, farm, decoded.fixes, decoded.rejects, utc_now())
         rejects.add(transaction, farm, Source.HTTP, decoded.rejects)
-    return _receipt(stored.accepted, decoded.rejects, stored.ignored)
+    return _receipt(stored.accepted, decoded.rejects, stored.ignored + decoded.without_position)
 
 
 def _store_hours(database: Database, farm: Farm, body: bytes) -> Receipt:
