@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
+from herdpulse.clock import utc_now
 from herdpulse.pipeline.alerts import AlertKind, Episode, Priority
 from herdpulse.store import alert_writes, hours, progress
 from herdpulse.store.database import connect
@@ -49,7 +50,7 @@ def fill(url):
         with database.begin() as transaction:
             hours.put_reported(transaction, farm, hours_of(**{str(c): [0] for c in range(COWS)}))
             progress.claim(transaction, farm.id, wait=True)
-            alert_writes.save_replay(transaction, farm, [], episodes)
+            alert_writes.save_replay(transaction, farm, [], episodes, utc_now())
         return bearer(database, "read", farm)["Authorization"]
 
 

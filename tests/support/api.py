@@ -17,6 +17,11 @@ def bearer(database, scope, farm=None):
         return {"Authorization": f"Bearer {keys.create(transaction, farm, Scope(scope))}"}
 
 
+def client_with(database, **settings):
+    """A client with an admin's key, of an application with these settings."""
+    return TestClient(create_app(database, Settings(**settings)), headers=bearer(database, "admin"))
+
+
 def problem_of(response, status):
     """The `detail` of a response, which must be problem details of this status."""
     assert response.status_code == status, response.text

@@ -38,8 +38,11 @@ from herdpulse.settings import Settings
 from herdpulse.store.database import Database
 from herdpulse.workers.loop import Pulse
 
-# `changes` comes before `alerts`, whose `/alerts/{id}` would take its path.
+# Routes are tried in turn, so the polled ones come first. `changes` comes before `alerts`, whose
+# `/alerts/{id}` would take its path.
 _RESOURCES = (
+    changes,
+    alerts,
     farms,
     barn,
     ingest,
@@ -48,8 +51,6 @@ _RESOURCES = (
     segments,
     similar,
     tags,
-    changes,
-    alerts,
     actions,
     events,
     models,

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
 
-from herdpulse.store import hours
+from herdpulse.clock import utc_now
+from herdpulse.pipeline.alerts import AlertKind, Episode, Priority
+from herdpulse.store import alert_writes, hours, names, progress
+from herdpulse.store.tables import cows
 from herdpulse.workers.settle import settle
-from tests.support.herds import daily_wave, hours_of
+from tests.support.herds import MARCH_15, daily_wave, hours_of
 
 
 @pytest.fixture
@@ -17,3 +20,35 @@ def herd(database, farm):
         rows = hours_of(steady=steady, restless=restless, new=new, gone=gone)
         hours.put_reported(transaction, farm, rows)
     settle(database, farm, 0)
+
+
+@pytest.fixture
+def every_kind(database, farm):
+    """Alerts 1 to 8, raised a day apart from 15 March 2024 at 23:00. The first has resolved."""
+    about = [
+        ("7163", "heat", "high"),
+        ("7163", "health", "normal"),
+        ("FR 12/7", "rhythm", "low"),
+        ("FR 12/7", "tag_silent", "normal"),
+        (None, "herd", "normal"),
+        (None, "feed_silent", "high"),
+        ("FR 12/7", "heat", "high"),
+        ("7163", "heat", "high"),
+    ]
+    episodes = [
+        Episode(
+            cow=cow,
+            kind=AlertKind(kind),
+            priority=Priority(priority),
+            summary=f"A {kind} alert.",
+            evidence={},
+            onset_hour=MARCH_15 + 24 * day + 20,
+            signal_hours=(MARCH_15 + 24 * day + 22,),
+            resolved_hour=MARCH_15 + 40 if day == 0 else None,
+        )
+        for day, (cow, kind, priority) in enumerate(about)
+    ]
+    with database.begin() as transaction:
+        names.ensure(transaction, cows, farm.id, ["7163", "FR 12/7"])
+        progress.claim(transaction, farm.id, wait=True)
+        alert_writes.save_replay(transaction, farm, [], episodes, utc_now())

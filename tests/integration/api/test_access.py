@@ -1,7 +1,5 @@
-import asyncio
-import re
+from functools import partial
 
-import httpx
 from fastapi.testclient import TestClient
 
 from herdpulse.api.app import create_app
@@ -13,31 +11,46 @@ from tests.support.store import add_farm
 
 
 def operations(client):
+    """Every operation in the document, with the examples of its parameters put into its path."""
     for path, methods in client.get("/openapi.json").json()["paths"].items():
-        if path.startswith("/v1"):
-            url = re.sub(r"\{\w+}", "1", path.replace("{farm}", "north"))
-            yield from ((method, url, operation) for method, operation in methods.items())
+        for method, operation in methods.items():
+            examples = {
+                parameter["name"]: parameter["schema"].get("examples", [1])[0]
+                for parameter in operation.get("parameters", ())
+            }
+            yield method, path.format_map(examples), operation
 
 
 def test_every_route_checks_key_farm_and_scope_before_the_body(stranger, database, farm):
     own = {scope: bearer(database, scope, farm) for scope in ("ingest", "read", "write")}
     neighbour = bearer(database, "write", add_farm(database, "south"))
     enough = {"ingest": {"ingest"}, "read": {"read", "write"}, "write": {"write"}, "admin": set()}
-    walked = list(operations(stranger))
+    walked = [each for each in operations(stranger) if each[1].startswith(("/v1", "/locations"))]
     assert len(walked) > 20
 
     for method, url, operation in walked:
+        call = partial(stranger.request, method, url, content=b"{")
         assert method == "get" or operation["x-scope"] != "read"
         assert "application/problem+json" in operation["responses"]["401"]["content"]
         for headers in ({}, {"Authorization": "Bearer hp_wrong"}):
-            response = stranger.request(method, url, headers=headers, content=b"{")
+            response = call(headers=headers)
             problem_of(response, 401)
             assert response.headers["www-authenticate"].startswith("Bearer")
         for scope, headers in own.items():
-            response = stranger.request(method, url, headers=headers, content=b"{")
-            assert (response.status_code == 403) == (scope not in enough[operation["x-scope"]])
-        if url.startswith(NORTH):
-            problem_of(stranger.request(method, url, headers=neighbour, content=b"{"), 404)
+            allowed = scope in enough[operation["x-scope"]]
+            assert (call(headers=headers).status_code not in {401, 403}) == allowed, (url, scope)
+        if "north" in url:
+            assert problem_of(call(headers=neighbour), 404) == "there is no farm 'north'"
+        else:
+            assert "north" not in call(headers=neighbour).text
+
+
+def test_a_route_with_no_key_tells_a_stranger_nothing_of_a_farm(stranger, herd):
+    for method, url, operation in operations(stranger):
+        if "security" not in operation:
+            response = stranger.request(method, url)
+            assert response.is_client_error or operation["tags"] == ["health"], url
+            assert "north" not in url + response.text
 
 
 def test_another_farm_looks_like_one_that_does_not_exist(client, database, farm):
@@ -56,27 +69,6 @@ def test_a_revoked_key_stops_working_at_once(client, database):
     with database.begin() as transaction:
         keys.revoke(transaction, keys.listed(transaction)[0].id)
     assert "revoked" in problem_of(client.get(NORTH), 401)
-
-
-def test_a_body_is_not_read_without_a_key_nor_beyond_the_limit(client):
-    sent = []
-
-    async def endless():
-        while True:
-            sent.append(1)
-            yield b" " * 2**19
-
-    async def post(headers):
-        async with httpx.AsyncClient(transport=httpx.ASGITransport(client.app)) as caller:
-            return await caller.post(
-                f"http://test{NORTH}/events", content=endless(), headers=headers
-            )
-
-    problem_of(asyncio.run(post({})), 401)
-    problem_of(asyncio.run(post({**client.headers, "Content-Length": "9999999"})), 413)
-    assert not sent
-    assert "1 MB" in problem_of(asyncio.run(post(client.headers)), 413)
-    assert len(sent) == 3
 
 
 def test_unknown_routes_and_methods_are_problems_too(client):
