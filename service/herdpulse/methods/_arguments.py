@@ -1,12 +1,16 @@
 """Checks on what a caller hands to a method."""
 
+from enum import StrEnum
 from numbers import Integral
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from herdpulse.arrays import Floats
 from herdpulse.errors import InputError
+
+Choice = TypeVar("Choice", bound=StrEnum)
 
 
 def as_numbers(name: str, values: ArrayLike) -> Floats:
@@ -51,3 +55,17 @@ def require_whole(name: str, value: object, *, least: int, most: int | None = No
         return
     bounds = f"at least {least}" if most is None else f"from {least} to {most}"
     raise InputError(f"{name} must be a whole number {bounds}, not {value!r}")
+
+
+def require_positive(name: str, value: float | None) -> None:
+    """Raise unless `value` is None, or finite and above zero."""
+    if value is not None and not 0 < value < np.inf:
+        raise InputError(f"{name} must be a positive number, not {value!r}")
+
+
+def as_choice(name: str, value: str, choices: type[Choice]) -> Choice:
+    """The member of `choices` that `value` names."""
+    try:
+        return choices(value)
+    except ValueError:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}") from None
