@@ -5,6 +5,7 @@ from herdpulse.clock import utc_now
 from herdpulse.pipeline.times import HOUR_S
 from herdpulse.workers.ingest import store_records
 from herdpulse.workers.settle import settle
+from herdpulse.workers.setup import check_setup
 from tests.support.api import NORTH, every_item, problem_of
 from tests.support.herds import MARCH_15
 from tests.support.store import X_OF
@@ -31,7 +32,7 @@ def test_good_fixes_are_stored_and_bad_ones_counted(client, database, farm):
     assert {each["reason"]: each["count"] for each in stored if each["source"] == "http"} == counts
 
     position = {"seen_at": "2024-03-15T00:01:00Z", "x": 25, "y": 5, "zone": "eat"}
-    assert client.get(f"{NORTH}/cows/7").json()["position"] == position
+    assert client.get(f"{NORTH}/cows/7").json()["position"].items() >= position.items()
     assert client.get(NORTH).json()["feed"]["latest_fix_at"] == position["seen_at"]
     settle(database, farm, MARCH_15 + 1)
     [hour] = every_item(client, f"{NORTH}/cows/7/hours")
@@ -80,3 +81,46 @@ def test_an_admin_sees_the_records_of_unknown_farms(client, database):
     store_records(database, [fix(farm="nowhere").encode()], utc_now())
     assert [each["reason"] for each in every_item(client, "/v1/rejects")] == ["unknown_farm"]
     assert every_item(client, f"{NORTH}/rejects") == []
+
+
+def test_a_pozyx_body_is_recognised_unless_another_format_is_asked_for(client):
+    update = {"tagId": "7", "timestamp": T0, "data": {"coordinates": {"x": 25_000, "y": 5000}}}
+    body, path = [update, update | {"success": False}], f"{NORTH}/positions"
+    receipt = client.post(path, json=body).json()
+    assert (receipt["accepted"], receipt["rejected"], receipt["ignored"]) == (1, 0, 1)
+    assert client.get(f"{NORTH}/cows/7").json()["position"]["zone"] == "eat"
+    assert client.post(path, json=body, params={"format": "omlox"}).json()["rejected"] == 2
+    assert "pozyx" in problem_of(client.post(path, json=body, params={"format": "csv"}), 422)
+
+
+def test_a_cowview_barn_can_be_put(client):
+    rows = "Unit,x1,x2,x3,x4,y1,y2,y3,y4\nfeed,0,0,2,2,0,900,900,0\nbed,5,5,9,9,0,900,900,0"
+    features = client.put(f"{NORTH}/barn", content=rows).json()["features"]
+    assert [feature["properties"]["zone"] for feature in features] == ["eat", "rest"]
+    assert "no layout" in problem_of(client.put(f"{NORTH}/barn", content="{oops"), 400)
+
+
+def test_a_live_feed_in_the_wrong_unit_is_diagnosed_until_it_is_mended(client, database, farm):
+    def send(count, per_metre):
+        x = [per_metre * X_OF[place] for place in ("rest", "eat")] * (count // 2)
+        frame = {
+            "tag": [7] * count,
+            "t": [*range(T0, T0 + count)],
+            "x": x,
+            "y": [5 * per_metre] * count,
+        }
+        receipt = client.post(f"{NORTH}/positions", json=frame).json()
+        with database.begin() as transaction:
+            return receipt, check_setup(transaction, farm, utc_now())
+
+    receipt, finding = send(200, per_metre=100)
+    assert "centimetres" in receipt["reasons"][0]["samples"][0]["detail"]
+    assert "centimetres" in finding.message
+    assert send(400, per_metre=1)[1] is None
+
+
+def test_hours_of_a_live_feed_with_no_feeding_are_diagnosed(client, database, farm):
+    client.post(f"{NORTH}/positions", content="\n".join(fix(t=T0 + 60 * n) for n in range(180)))
+    settle(database, farm, MARCH_15 + 3)
+    with database.begin() as transaction:
+        assert check_setup(transaction, farm, utc_now()).symptom == "never_at_feed"

@@ -1,12 +1,14 @@
 import asyncio
+import json
 import uuid
 
 import pytest
+from aiokafka import AIOKafkaProducer
 
 from herdpulse.errors import UnavailableError
 from herdpulse.feeds.kafka import publisher
 from herdpulse.settings import Settings
-from herdpulse.store import feeds
+from herdpulse.store import feeds, partitions, rejects
 from herdpulse.workers.consumer import Consumer
 from tests.support.program import eventually
 from tests.support.store import fixes_of
@@ -57,3 +59,36 @@ def test_a_wrong_password_is_reported_without_being_shown(kafka_broker):
     with pytest.raises(UnavailableError, match=r"Kafka at 127\.0\.0\.1") as caught:
         asyncio.run(publish(secured(kafka_broker, "not-the-password")))
     assert "not-the-password" not in str(caught.value)
+
+
+def test_a_vendors_topic_feeds_its_farm_beside_the_shared_one(kafka, database, farm):
+    shared, own = uuid.uuid4().hex, uuid.uuid4().hex
+    settings = Settings(
+        kafka_bootstrap=kafka,
+        kafka_topic=shared,
+        kafka_group=shared,
+        kafka_partitions=1,
+        kafka_feeds=f"{own}=north:pozyx",
+    )
+    update = {"tagId": "7", "timestamp": 1_700_000_000, "data": {"coordinates": {"x": 5, "y": 5}}}
+
+    def stored():
+        with database.begin() as transaction:
+            found = feeds.state(transaction, farm), rejects.listed(transaction, farm)
+            return all(found) and partitions.caught_up_at(transaction) and found
+
+    async def consume():
+        consumer, stopping = Consumer(database, settings), asyncio.Event()
+        running = asyncio.create_task(consumer.run(stopping))
+        try:
+            await asyncio.to_thread(eventually, lambda: consumer.pulse.problem is None)
+            async with AIOKafkaProducer(bootstrap_servers=kafka) as producer:
+                await producer.send_and_wait(own, json.dumps([update]).encode())
+                await producer.send_and_wait(shared, b"{oops", key=b"north")
+            return await asyncio.to_thread(eventually, stored)
+        finally:
+            stopping.set()
+            await running
+
+    feed, [tally] = asyncio.run(consume())
+    assert (feed.latest_fix_at.timestamp(), tally.reason) == (1_700_000_000, "not_json")

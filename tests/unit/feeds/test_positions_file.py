@@ -82,6 +82,13 @@ def test_a_time_without_a_zone_is_farm_local(read, written):
     assert read(f"tag,t,x,y\n7,{written},0,0", timezone=PARIS) == [("7", T, 0, 0)]
 
 
+def test_with_no_farms_zone_a_time_without_one_needs_the_option(read):
+    content = "tag,t,x,y\n7,2024-03-13 16:00,0,0"
+    with pytest.raises(InputError, match=r"line 2: .* --file-timezone"):
+        read(content, timezone_known=False)
+    assert read(content, timezone_known=False, file_timezone=PARIS) == [("7", T, 0, 0)]
+
+
 def test_a_unit_in_the_header_is_honoured_and_the_option_settles_the_rest(read):
     content = f"tag,t,East (cm),y\n7,{T},35,2500"
     assert read(content, unit=Unit.MM, columns={"x": "east (cm)"}) == [("7", T, 0.35, 2.5)]
