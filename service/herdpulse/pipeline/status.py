@@ -4,7 +4,8 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 
 from herdpulse.pipeline.closing import FeedState
-from herdpulse.pipeline.scores import MAX_FILLED_HOURS, WINDOW_HOURS
+from herdpulse.pipeline.rules import LEARNING_HOURS
+from herdpulse.pipeline.scores import MAX_FILLED_HOURS
 from herdpulse.pipeline.times import start_of
 
 _HOUR = timedelta(hours=1)
@@ -16,6 +17,8 @@ SILENT_AFTER = MAX_FILLED_HOURS * _HOUR
 class Status(StrEnum):
     """Where a cow stands. The first that applies is hers."""
 
+    GONE = "gone"
+    MUTED = "muted"
     ALERT = "alert"
     SILENT = "silent"
     LEARNING = "learning"
@@ -29,20 +32,31 @@ def farm_present(feed: FeedState | None, last_hour: int | None, now: datetime) -
     return start_of(last_hour + 1)
 
 
+def learning_until(first_hour: datetime | None) -> datetime | None:
+    """When a cow whose first hour starts then is known well enough to be judged."""
+    return first_hour and first_hour + LEARNING_HOURS * _HOUR
+
+
 def cow_status(
     *,
+    gone: bool,
+    muted: bool,
     alerts_to_check: int,
+    tag_silent: bool,
     first_hour: datetime | None,
     last_hour: datetime | None,
     seen_at: datetime | None,
     present: datetime,
 ) -> Status:
     """Her status, from the starts of her first and last hours and the time of her latest fix."""
+    if gone:
+        return Status.GONE
+    if muted:
+        return Status.MUTED
     if alerts_to_check:
         return Status.ALERT
     heard = [moment for moment in (seen_at, last_hour and last_hour + _HOUR) if moment]
-    if not heard or present - max(heard) > SILENT_AFTER:
+    if tag_silent or not heard or present - max(heard) > SILENT_AFTER:
         return Status.SILENT
-    if not first_hour or not last_hour or last_hour + _HOUR - first_hour < WINDOW_HOURS * _HOUR:
-        return Status.LEARNING
-    return Status.OK
+    learned_at = learning_until(first_hour)
+    return Status.LEARNING if learned_at is None or present < learned_at else Status.OK

@@ -1,17 +1,18 @@
-"""Every change to an alert: by the engine's replay, or by a person's response."""
+"""Every change to an alert: by the engine's replay, by the equipment's watch, or by a person."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from sqlalchemy import bindparam, func, insert, update
+from sqlalchemy import ColumnElement, bindparam, func, insert, update
 
 from herdpulse.errors import InputError
-from herdpulse.pipeline.alerts import Episode
+from herdpulse.pipeline.alerts import EQUIPMENT_KINDS, Episode
 from herdpulse.pipeline.reconcile import reconcile
 from herdpulse.pipeline.times import start_of
+from herdpulse.pipeline.whereabouts import Whereabouts
 from herdpulse.store import alerts as stored
-from herdpulse.store import changes, names
+from herdpulse.store import changes, names, whereabouts
 from herdpulse.store.alerts import Alert, AlertState
 from herdpulse.store.changes import Change
 from herdpulse.store.database import Transaction
@@ -23,12 +24,17 @@ RESPONSES = (AlertState.OPEN, AlertState.ACKNOWLEDGED, AlertState.CONFIRMED, Ale
 
 
 def save_replay(
-    transaction: Transaction, farm: Farm, known: Sequence[Alert], replayed: Iterable[Episode]
+    transaction: Transaction,
+    farm: Farm,
+    known: Sequence[Alert],
+    replayed: Iterable[Episode],
+    now: datetime | None = None,
 ) -> None:
     """Make the `known` alerts agree with the episodes that the engine now finds in their place.
 
     An alert keeps its id and its response when late data moves it, and is withdrawn, never
-    deleted, when the data no longer supports it. Needs the farm's claim.
+    deleted, when the data no longer supports it. Given `now`, a new alert says where its cow is,
+    if that is known. Needs the farm's claim.
     """
     by_id = {alert.id: alert for alert in sorted(known, key=lambda alert: alert.withdrawn)}
     outcome = reconcile({key: alert.episode for key, alert in by_id.items()}, replayed)
@@ -40,8 +46,35 @@ def save_replay(
     vanished = [key for key in outcome.vanished if not by_id[key].withdrawn]
     _withdraw(transaction, vanished)
     changed |= dict.fromkeys(vanished, Change.RESOLVED)
-    changed |= dict.fromkeys(_open(transaction, farm, outcome.new), Change.OPENED)
+    running = {e.cow for e in outcome.new if e.cow and e.resolved_hour is None}
+    seen = whereabouts.of_cows(transaction, farm, running)
+    fresh = {cow: spot for cow, spot in seen.items() if now and spot.is_fresh(now)}
+    changed |= _open(transaction, farm, [(episode, {}) for episode in outcome.new], fresh)
     changes.record(transaction, farm, changed)
+
+
+def save_faults(
+    transaction: Transaction,
+    farm: Farm,
+    new: Sequence[tuple[Episode, datetime]],
+    over: Collection[int],
+    now: datetime,
+) -> None:
+    """Raise equipment alerts, each given with its onset, and resolve others, at this very moment.
+
+    Needs the farm's claim.
+    """
+    changed = _resolve(transaction, alerts.c.id.in_(over), now) if over else {}
+    seen = whereabouts.of_cows(transaction, farm, {e.cow for e, _ in new if e.cow})
+    timed = [(episode, {"onset_at": since, "raised_at": now}) for episode, since in new]
+    changes.record(transaction, farm, changed | _open(transaction, farm, timed, seen))
+
+
+def close_all(transaction: Transaction, farm: Farm, cow_id: int, hour: int, now: datetime) -> None:
+    """Resolve the alerts of a cow that is muted or gone from `hour` on. Needs the farm's claim."""
+    hers, of_tag = alerts.c.cow_id == cow_id, alerts.c.kind.in_(EQUIPMENT_KINDS)
+    changed = _resolve(transaction, hers & ~of_tag, start_of(hour))
+    changes.record(transaction, farm, changed | _resolve(transaction, hers & of_tag, now))
 
 
 def respond(transaction: Transaction, farm: Farm, alert_id: int, state: AlertState) -> Alert:
@@ -53,24 +86,48 @@ def respond(transaction: Transaction, farm: Farm, alert_id: int, state: AlertSta
         update(alerts)
         .where(alerts.c.farm_id == farm.id, alerts.c.id == alert_id)
         .where(alerts.c.response.is_distinct_from(response))
-        .values(response=response, updated_at=func.now())
+        .values(response=response, responded_at=func.now(), updated_at=func.now())
         .returning(alerts.c.id)
     )
     changes.record(transaction, farm, dict.fromkeys(changed, Change.UPDATED))
     return stored.get(transaction, farm, alert_id)
 
 
-def _open(transaction: Transaction, farm: Farm, episodes: Sequence[Episode]) -> Sequence[int]:
-    if not episodes:
-        return []
+def _open(
+    transaction: Transaction,
+    farm: Farm,
+    new: Sequence[tuple[Episode, Mapping[str, object]]],
+    seen: Mapping[str, Whereabouts],
+) -> dict[int, Change]:
+    """Add episodes, each with the columns to set otherwise. Running ones say where she is."""
+    if not new:
+        return {}
     cow_ids = names.ids(transaction, cows, farm.id)
-    return transaction.scalars(
+
+    def row(episode: Episode) -> dict[str, object]:
+        spot = seen.get(episode.cow or "") if episode.resolved_hour is None else None
+        return _columns(episode) | {
+            "cow_id": None if episode.cow is None else cow_ids[episode.cow],
+            "whereabouts": None if spot is None else spot.sentence(farm.settings.timezone),
+        }
+
+    opened = transaction.scalars(
         insert(alerts).values(farm_id=farm.id).returning(alerts.c.id),
-        [
-            _columns(episode) | {"cow_id": None if episode.cow is None else cow_ids[episode.cow]}
-            for episode in episodes
-        ],
-    ).all()
+        [{**row(episode), **otherwise} for episode, otherwise in new],
+    )
+    return dict.fromkeys(opened, Change.OPENED)
+
+
+def _resolve(
+    transaction: Transaction, chosen: ColumnElement[bool], moment: datetime
+) -> dict[int, Change]:
+    resolved = transaction.scalars(
+        update(alerts)
+        .where(chosen, alerts.c.resolved_at.is_(None))
+        .values(resolved_at=func.greatest(alerts.c.raised_at, moment), updated_at=func.now())
+        .returning(alerts.c.id)
+    )
+    return dict.fromkeys(resolved, Change.RESOLVED)
 
 
 def _continue(transaction: Transaction, alert: Alert, episode: Episode) -> Change | None:

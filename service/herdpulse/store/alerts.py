@@ -33,6 +33,7 @@ class AlertState(StrEnum):
 
 
 TO_CHECK = (AlertState.OPEN, AlertState.ACKNOWLEDGED)
+VERDICTS = (AlertState.CONFIRMED, AlertState.DISMISSED)
 
 
 @dataclass(frozen=True, slots=True)

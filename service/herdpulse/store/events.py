@@ -10,7 +10,8 @@ from sqlalchemy.dialects.postgresql import insert
 from herdpulse.errors import NotFoundError
 from herdpulse.pipeline.events import Event, EventKind
 from herdpulse.pipeline.names import check_name
-from herdpulse.store import names
+from herdpulse.pipeline.times import start_of
+from herdpulse.store import names, tuning
 from herdpulse.store.database import Transaction
 from herdpulse.store.farms import Farm
 from herdpulse.store.tables import cows, events
@@ -40,7 +41,8 @@ def add(transaction: Transaction, farm: Farm, event: Event, note: str | None = N
     cow_id = names.ensure(transaction, cows, farm.id, [check_name(event.cow)])[event.cow]
     row = transaction.execute(
         insert(events)
-        .values(farm_id=farm.id, cow_id=cow_id, day=event.day, kind=event.kind, note=note)
+        .values(_of_farm(transaction, farm))
+        .values(cow_id=cow_id, day=event.day, kind=event.kind, note=note)
         .on_conflict_do_update(
             index_elements=("cow_id", "day", "kind"),
             set_={"note": func.coalesce(note, events.c.note)},
@@ -56,7 +58,7 @@ def add_all(transaction: Transaction, farm: Farm, many: Collection[Event]) -> No
         return
     cow_ids = names.ensure(transaction, cows, farm.id, {event.cow for event in many})
     transaction.execute(
-        insert(events).values(farm_id=farm.id).on_conflict_do_nothing(),
+        insert(events).values(_of_farm(transaction, farm)).on_conflict_do_nothing(),
         [{"cow_id": cow_ids[e.cow], "day": e.day, "kind": e.kind} for e in sorted(many)],
     )
 
@@ -93,3 +95,7 @@ def listed(
         Record(row.id, Event(row.cow, row.day, EventKind(row.kind)), row.note)
         for row in transaction.execute(query)
     ]
+
+
+def _of_farm(transaction: Transaction, farm: Farm) -> dict[str, object]:
+    return {"farm_id": farm.id, "known_from": start_of(tuning.next_hour(transaction, farm.id))}

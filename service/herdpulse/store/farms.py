@@ -8,24 +8,39 @@ from sqlalchemy import Row, delete, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from herdpulse.errors import ConflictError, NotFoundError
+from herdpulse.pipeline.defaults import distance_scale
 from herdpulse.pipeline.hours import Weights
 from herdpulse.pipeline.names import check_farm_id, is_farm_id
-from herdpulse.pipeline.rules import DEFAULT_POLICY, CowRules, Policy, Rules
+from herdpulse.pipeline.rules import (
+    DEFAULT_INSEMINATION_H,
+    DEFAULT_POLICY,
+    DEFAULT_SENSITIVITY,
+    Policy,
+    Rules,
+)
 from herdpulse.pipeline.sightings import DEFAULT_MAX_GAP_S
-from herdpulse.store import progress
+from herdpulse.store import models, progress, rulebook, tuning
 from herdpulse.store.database import Transaction
 from herdpulse.store.tables import cows, farms, hours, scores
 
 
 @dataclass(frozen=True, slots=True)
 class FarmSettings:
-    """What a farm's users may change."""
+    """What a farm's users may change.
+
+    Attributes:
+        threshold: For FBAT, set by hand. None leaves it to the model version in force.
+        insemination_h: From and until how many hours after a heat's onset to inseminate.
+    """
 
     timezone: ZoneInfo = field(default_factory=lambda: ZoneInfo("UTC"))
     policy: Policy = DEFAULT_POLICY
     weights: Weights = field(default_factory=Weights)
     max_gap_s: int = DEFAULT_MAX_GAP_S
     threshold: float | None = None
+    sensitivity: float = DEFAULT_SENSITIVITY
+    insemination_h: tuple[int, int] = DEFAULT_INSEMINATION_H
+    model_version: int = models.DEFAULTS
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,9 +87,20 @@ def listed(transaction: Transaction, *, after: str = "", limit: int | None = Non
 
 
 def change(transaction: Transaction, farm: Farm, settings: FarmSettings) -> Farm:
-    """Store new settings. A new time zone, policy or weights has the history analysed again."""
-    transaction.execute(update(farms).where(farms.c.id == farm.id).values(_columns(settings)))
+    """Store new settings for a farm that was read with its lock.
+
+    A new time zone, policy or weights has the history analysed again. The rest apply to the hours
+    still to come. Thresholds and models follow the weights, but for a threshold changed with them.
+    """
     old = farm.settings
+    if _tuning(old) != _tuning(settings):
+        tuning.keep(transaction, farm.id, None, _tuning(old))
+    if old.weights != settings.weights:
+        factor = distance_scale(settings.weights) / distance_scale(old.weights)
+        tuning.rescale(transaction, farm.id, factor)
+        if old.threshold is not None and old.threshold == settings.threshold:
+            settings = replace(settings, threshold=old.threshold * factor)
+    transaction.execute(update(farms).where(farms.c.id == farm.id).values(_columns(settings)))
     if (old.timezone, old.policy, old.weights) != (
         settings.timezone,
         settings.policy,
@@ -94,15 +120,8 @@ def remove(transaction: Transaction, farm: Farm) -> None:
 
 
 def rules(transaction: Transaction, farm: Farm) -> Rules:
-    """The farm's settings and its cows', as the engine takes them."""
-    own = select(cows).where(cows.c.farm_id == farm.id, cows.c.threshold.is_not(None))
-    return Rules(
-        timezone=farm.settings.timezone,
-        weights=farm.settings.weights,
-        policy=farm.settings.policy,
-        threshold=farm.settings.threshold,
-        cows={row.name: CowRules(threshold=row.threshold) for row in transaction.execute(own)},
-    )
+    """The farm's present settings and its cows', as the engine takes them."""
+    return rulebook.rules_at(transaction, farm.id, tuning.next_hour(transaction, farm.id))
 
 
 def _columns(settings: FarmSettings) -> dict[str, object]:
@@ -113,7 +132,18 @@ def _columns(settings: FarmSettings) -> dict[str, object]:
         "alley_weight": settings.weights.alley,
         "eat_weight": settings.weights.eat,
         "max_gap_s": settings.max_gap_s,
+        **_tuning(settings),
+    }
+
+
+def _tuning(settings: FarmSettings) -> dict[str, object]:
+    """The columns whose past values are kept."""
+    return {
         "threshold": settings.threshold,
+        "sensitivity": settings.sensitivity,
+        "inseminate_from_h": settings.insemination_h[0],
+        "inseminate_until_h": settings.insemination_h[1],
+        "model_version": settings.model_version,
     }
 
 
@@ -124,5 +154,8 @@ def _farm(row: Row[*tuple[Any, ...]]) -> Farm:
         weights=Weights(row.rest_weight, row.alley_weight, row.eat_weight),
         max_gap_s=row.max_gap_s,
         threshold=row.threshold,
+        sensitivity=row.sensitivity,
+        insemination_h=(row.inseminate_from_h, row.inseminate_until_h),
+        model_version=row.model_version,
     )
     return Farm(row.id, row.name, settings, row.simulated)

@@ -24,9 +24,19 @@ class Backlog:
     revised: bool
 
 
-def advance(transaction: Transaction, farm: Farm, latest_fix_at: datetime, now: datetime) -> None:
-    """Note that fixes have arrived. Other ingest for this farm waits until the transaction ends."""
-    live_at = now if now - latest_fix_at < LIVE_WITHIN else None
+def advance(
+    transaction: Transaction,
+    farm: Farm,
+    latest_fix_at: datetime,
+    now: datetime,
+    *,
+    from_file: bool = False,
+) -> None:
+    """Note that fixes have arrived. Other ingest for this farm waits until the transaction ends.
+
+    A file is no live feed, however recent its fixes.
+    """
+    live_at = now if now - latest_fix_at < LIVE_WITHIN and not from_file else None
     arrival = insert(feeds).values(
         farm_id=farm.id, latest_fix_at=latest_fix_at, received_at=now, live_at=live_at
     )

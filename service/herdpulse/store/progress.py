@@ -1,6 +1,6 @@
 """How far each farm has been analysed, what must be analysed again, and who is doing it."""
 
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import delete, exists, insert, select, update
 
 from herdpulse.pipeline.times import hour_of, start_of
 from herdpulse.store.database import Transaction
@@ -27,6 +27,11 @@ def claim(transaction: Transaction, farm_id: int, *, wait: bool) -> bool:
 def revise(transaction: Transaction, farm_id: int, from_hour: int) -> None:
     """Ask for the farm to be analysed from this hour on. Needs no claim."""
     transaction.execute(insert(revisions).values(farm_id=farm_id, from_hour=start_of(from_hour)))
+
+
+def is_revised(transaction: Transaction, farm_id: int) -> bool:
+    """Whether any such request is waiting."""
+    return bool(transaction.scalar(select(exists().where(revisions.c.farm_id == farm_id))))
 
 
 def take_revisions(transaction: Transaction, farm_id: int) -> int | None:

@@ -1,6 +1,7 @@
 """The `analyse` role: settle every farm that has work waiting. Any number may run at once."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
@@ -14,12 +15,16 @@ from herdpulse.pipeline.times import hour_of
 from herdpulse.settings import Settings
 from herdpulse.store import farms, feeds, partitions, progress, rejects, sightings
 from herdpulse.store.database import Database
+from herdpulse.store.farms import Farm
+from herdpulse.store.feeds import Backlog
+from herdpulse.workers import teacher
 from herdpulse.workers.loop import Pulse, repeat
 from herdpulse.workers.settle import settle
+from herdpulse.workers.watch import Rounds, watch
 
 _POLL_S = 0.5
 _SET_ASIDE = timedelta(minutes=1)
-_EXPIRE_EVERY = timedelta(minutes=10)
+_TIDY_EVERY = timedelta(minutes=10)
 
 log = structlog.get_logger()
 
@@ -29,7 +34,7 @@ class _StoppingError(Exception):
 
 
 class Analyser:
-    """Closes hours, analyses them, and drops what has outlived its retention."""
+    """Closes and analyses hours, watches live feeds, trains models, and drops expired rows."""
 
     def __init__(self, database: Database, settings: Settings, clock: Clock = utc_now) -> None:
         self.pulse = Pulse("analyse")
@@ -38,7 +43,9 @@ class Analyser:
         self._clock = clock
         self._stopping = asyncio.Event()
         self._failed_at: dict[str, datetime] = {}
-        self._expired_at: datetime | None = None
+        self._tidied_at: datetime | None = None
+        self._rounds = Rounds()
+        self._to_train: list[str] = []
 
     async def run(self, stopping: asyncio.Event) -> None:
         """Work until `stopping` is set."""
@@ -48,33 +55,42 @@ class Analyser:
     def turn(self) -> None:
         """Do what is due now. Blocks. One farm's failure does not hold up the others."""
         now = self._clock()
-        with suppress(_StoppingError):
-            for name, open_hour in self._due(now):
-                if name not in self._failed_at or now - self._failed_at[name] >= _SET_ASIDE:
-                    self._settle(name, open_hour)
-        if self._expired_at is None or now - self._expired_at >= _EXPIRE_EVERY:
-            self._expire(now)
-
-    def _due(self, now: datetime) -> list[tuple[str, int]]:
-        """The farms with work, each with its first open hour."""
         with self._database.begin() as transaction:
             kafka = self._settings.kafka_bootstrap is not None
             caught_up_at = partitions.caught_up_at(transaction) if kafka else now
             backlogs = feeds.backlogs(transaction)
-        due = []
-        for backlog in backlogs:
-            feed, oldest = backlog.feed, backlog.oldest_uncounted
-            open_hour = first_open_hour(feed, caught_up_at) if feed else progress.THE_BEGINNING
-            if backlog.revised or (oldest is not None and hour_of(oldest) < open_hour):
-                due.append((backlog.farm, open_hour))
-        return due
+        self._rounds.advance(caught_up_at)
+        with suppress(_StoppingError):
+            for backlog in backlogs:
+                self._tend(backlog, caught_up_at, now)
+            if self._tidied_at is None or now - self._tidied_at >= _TIDY_EVERY:
+                self._tidy(now)
+            # One a turn, so that training never keeps closed hours waiting for long.
+            if self._to_train:
+                self._attempt(self._to_train.pop(), partial(teacher.train_if_due, now=now))
 
-    def _settle(self, name: str, open_hour: int) -> None:
+    def _tend(self, backlog: Backlog, caught_up_at: datetime | None, now: datetime) -> None:
+        name, feed, oldest = backlog.farm, backlog.feed, backlog.oldest_uncounted
+        if name in self._failed_at and now - self._failed_at[name] < _SET_ASIDE:
+            return
+        open_hour = first_open_hour(feed, caught_up_at) if feed else progress.THE_BEGINNING
+        due = backlog.revised or (oldest is not None and hour_of(oldest) < open_hour)
+        if due:
+            self._attempt(name, partial(self._settle, open_hour=open_hour))
+        if caught_up_at is not None and self._rounds.take(name, feed, settled=due):
+            self._attempt(name, partial(watch, present=caught_up_at, now=self._clock()))
+
+    def _settle(self, database: Database, farm: Farm, open_hour: int) -> None:
+        settle(
+            database, farm, open_hour, wait=False, on_progress=self._on_progress, clock=self._clock
+        )
+
+    def _attempt(self, name: str, work: Callable[[Database, Farm], None]) -> None:
         try:
             self._on_progress(0)
             with self._database.begin() as transaction:
                 farm = farms.get(transaction, name)
-            settle(self._database, farm, open_hour, wait=False, on_progress=self._on_progress)
+            work(self._database, farm)
         except NotFoundError:
             log.info("farm removed meanwhile", farm=name)
         except (UnavailableError, _StoppingError):
@@ -88,8 +104,9 @@ class Analyser:
         if self._stopping.is_set():
             raise _StoppingError
 
-    def _expire(self, now: datetime) -> None:
+    def _tidy(self, now: datetime) -> None:
         with self._database.begin() as transaction:
             sightings.expire(transaction, now - timedelta(self._settings.keep_bits_days))
             rejects.expire(transaction, now - timedelta(self._settings.keep_rejects_days))
-        self._expired_at = now
+            self._to_train = teacher.farms_due(transaction, now)
+        self._tidied_at = now

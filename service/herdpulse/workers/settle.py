@@ -3,12 +3,25 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
+from herdpulse.clock import Clock, utc_now
 from herdpulse.pipeline import engine
 from herdpulse.pipeline.alerts import EQUIPMENT_KINDS, AlertKind, Episode
 from herdpulse.pipeline.rejects import Reason, Rejects, Sample
 from herdpulse.pipeline.scores import MAX_FILLED_HOURS
+from herdpulse.pipeline.staff_closings import closed_by_staff
 from herdpulse.pipeline.times import start_of
-from herdpulse.store import alert_writes, alerts, farms, hours, progress, rejects, scores, sightings
+from herdpulse.store import (
+    alert_writes,
+    alerts,
+    farms,
+    hours,
+    progress,
+    rejects,
+    rulebook,
+    scores,
+    sightings,
+    tuning,
+)
 from herdpulse.store.database import Database, Transaction
 from herdpulse.store.farms import Farm
 from herdpulse.store.series import Span
@@ -27,6 +40,7 @@ def settle(
     *,
     wait: bool = True,
     on_progress: OnProgress = lambda _: None,
+    clock: Clock = utc_now,
 ) -> None:
     """Close the hours before `first_open_hour`, and analyse all that is new or revised.
 
@@ -42,7 +56,7 @@ def settle(
         start = progress.take_revisions(transaction, farm.id)
         if start is not None:
             # Read again, as a revision just taken may stand for a change of settings.
-            _replay(transaction, farms.get(transaction, farm.name), start, on_progress)
+            _replay(transaction, farms.get(transaction, farm.name), start, on_progress, clock)
 
 
 def _count(transaction: Transaction, farm: Farm, hour: int) -> None:
@@ -55,12 +69,16 @@ def _count(transaction: Transaction, farm: Farm, hour: int) -> None:
     rejects.add(transaction, farm, rejects.Source.LATE, refused)
 
 
-def _replay(transaction: Transaction, farm: Farm, start: int, on_progress: OnProgress) -> None:
-    """Rewind the alerts to `start`, and run the engine from there to the farm's last hour."""
-    rules = farms.rules(transaction, farm)
-    last = hours.last_hour(transaction, farm)
-    end = progress.THE_BEGINNING if last is None else last + 1
+def _replay(
+    transaction: Transaction, farm: Farm, start: int, on_progress: OnProgress, clock: Clock
+) -> None:
+    """Rewind the alerts to `start`, and run the engine from there to the farm's last hour.
+
+    Each stretch is judged by the rules of its own time, so that only new data changes an alert.
+    """
+    end = tuning.next_hour(transaction, farm.id)
     start = min(start, end)
+    turns = rulebook.turns(transaction, farm.id, start)
     known = alerts.running_since(transaction, farm, start - engine.MEMORY_HOURS, _ENGINE_KINDS)
     rewound = (alert.episode.before(start) for alert in known if not alert.withdrawn)
     episodes: list[Episode] = [episode for episode in rewound if episode is not None]
@@ -70,15 +88,22 @@ def _replay(transaction: Transaction, farm: Farm, start: int, on_progress: OnPro
     block_start = first
     while block_start < end:
         on_progress((block_start - first) / (end - first))
-        block_end = min(block_start + _BLOCK_HOURS, end)
-        rows = hours.read(transaction, farm, Span(block_start - engine.LOOKBACK_HOURS, block_end))
-        analysis = engine.analyse(rows, rules, start=block_start, end=block_end, earlier=episodes)
+        next_turn = next((hour for hour in turns.hours if hour > block_start), end)
+        block_end = min(block_start + _BLOCK_HOURS, next_turn, end)
+        analysis = engine.analyse(
+            hours.read(transaction, farm, Span(block_start - engine.LOOKBACK_HOURS, block_end)),
+            rulebook.rules_at(transaction, farm.id, block_start),
+            start=block_start,
+            end=block_end,
+            earlier=closed_by_staff(episodes, turns.closings, block_start),
+        )
         scores.add(transaction, farm, analysis.scores)
         episodes = analysis.episodes
         block_start = _next_due(transaction, farm, block_end)
 
-    alert_writes.save_replay(transaction, farm, known, episodes)
-    progress.advance(transaction, farm.id, None if last is None else end)
+    progress.advance(transaction, farm.id, None if end == progress.THE_BEGINNING else end)
+    episodes = closed_by_staff(episodes, turns.closings, end)
+    alert_writes.save_replay(transaction, farm, known, episodes, clock())
 
 
 def _next_due(transaction: Transaction, farm: Farm, hour: int) -> int:

@@ -11,13 +11,21 @@ from herdpulse.api.access import TheDatabase, TheFarm, TheKey, guarded_router, t
 from herdpulse.api.fields import Body, Name, Threshold
 from herdpulse.api.openapi import problem_response
 from herdpulse.api.paging import Page, Paging
+from herdpulse.api.sensitivity import Sensitivity
 from herdpulse.clock import utc_now
 from herdpulse.pipeline import hours
 from herdpulse.pipeline.closing import LIVE_WITHIN
+from herdpulse.pipeline.dials import MAX_INSEMINATION_H, insemination_window
 from herdpulse.pipeline.names import FARM_ID_PATTERN
-from herdpulse.pipeline.rules import DEFAULT_POLICY, Policy
+from herdpulse.pipeline.rules import (
+    DEFAULT_INSEMINATION_H,
+    DEFAULT_POLICY,
+    DEFAULT_SENSITIVITY,
+    Policy,
+)
 from herdpulse.pipeline.sightings import DEFAULT_MAX_GAP_S
 from herdpulse.pipeline.times import HOUR_S, time_zone
+from herdpulse.pipeline.weights import MIN_WEIGHT_SPREAD
 from herdpulse.store import farms, feeds
 from herdpulse.store.database import Transaction, snapshot
 from herdpulse.store.keys import Scope
@@ -26,7 +34,6 @@ router = guarded_router("farms", "/v1/farms")
 
 _SORT_KEY = TypeAdapter[str](Name)
 _MAX_WEIGHT = 1000
-_MIN_WEIGHT_SPREAD = 0.001
 
 
 class Weights(Body):
@@ -39,10 +46,27 @@ class Weights(Body):
     @model_validator(mode="after")
     def _tell_zones_apart(self) -> Self:
         weights = (self.rest, self.alley, self.eat)
-        if max(weights) - min(weights) < _MIN_WEIGHT_SPREAD:
+        if max(weights) - min(weights) < MIN_WEIGHT_SPREAD:
             raise ValueError(
-                f"weights within {_MIN_WEIGHT_SPREAD} of each other make every hour look the same"
+                f"weights within {MIN_WEIGHT_SPREAD} of each other make every hour look the same"
             )
+        return self
+
+
+class InseminationWindow(Body):
+    """When a heat alert advises to inseminate, in hours after the heat's onset."""
+
+    from_h: int = Field(ge=0, le=MAX_INSEMINATION_H, strict=True, examples=[8])
+    until_h: int = Field(ge=0, le=MAX_INSEMINATION_H, strict=True, examples=[20])
+
+    @classmethod
+    def of(cls, window: tuple[int, int]) -> Self:
+        """From the pair that the settings hold."""
+        return cls(from_h=window[0], until_h=window[1])
+
+    @model_validator(mode="after")
+    def _ends_after_it_begins(self) -> Self:
+        insemination_window(self.from_h, self.until_h)
         return self
 
 
@@ -56,7 +80,11 @@ class FarmChange(Body):
     policy: Policy = Field(default_factory=lambda: DEFAULT_POLICY)
     weights: Weights = Field(default_factory=lambda: Weights(**asdict(hours.Weights())))
     max_gap_s: int = Field(default_factory=lambda: DEFAULT_MAX_GAP_S, ge=1, le=HOUR_S, strict=True)
-    threshold: Threshold | None = Field(default=None, description="Null restores the default.")
+    threshold: Threshold | None = Field(default=None, description="Null leaves it to the model.")
+    sensitivity: Sensitivity = Field(default_factory=lambda: DEFAULT_SENSITIVITY)
+    insemination_h: InseminationWindow = Field(
+        default_factory=lambda: InseminationWindow.of(DEFAULT_INSEMINATION_H)
+    )
 
     @field_validator("timezone")
     @classmethod
@@ -71,6 +99,8 @@ class FarmChange(Body):
             "weights": hours.Weights(**self.weights.model_dump()),
             "max_gap_s": self.max_gap_s,
             "threshold": self.threshold,
+            "sensitivity": self.sensitivity,
+            "insemination_h": (self.insemination_h.from_h, self.insemination_h.until_h),
         }
         return replace(
             settings, **{name: values[name] for name in values.keys() & self.model_fields_set}
@@ -102,7 +132,10 @@ class Farm(BaseModel):
     timezone: str = Field(examples=["Europe/Paris"])
     weights: Weights
     policy: Policy
-    threshold: float | None = Field(description="For FBAT. Null: a default that suits the weights.")
+    threshold: float | None = Field(description="For FBAT, set by hand. Null: the model's.")
+    sensitivity: float = Field(description="More of it gives more alerts.", examples=[1])
+    insemination_h: InseminationWindow
+    model_version: int = Field(description="The one in force. 0 is the defaults.", examples=[0])
     max_gap_s: int = Field(description="The longest that a fix is held.", examples=[120])
     simulated: bool = Field(description="Whether its cows are made up.")
     feed: Feed | None = Field(description="Null until a position has come.")
@@ -143,7 +176,10 @@ def get_farm(database: TheDatabase, farm: TheFarm) -> Farm:
 
 @router.patch("/{farm}")
 def change_farm(database: TheDatabase, farm: TheFarm, change: FarmChange) -> Farm:
-    """A new time zone, policy or weights has the history analysed again, in the background."""
+    """A new time zone, policy or weights has the history analysed again, in the background.
+
+    The other settings apply to the hours to come. Thresholds and models follow new weights.
+    """
     with database.begin() as transaction:
         locked = farms.get(transaction, farm.name, lock=True)
         changed = farms.change(transaction, locked, change.applied_to(locked.settings))
@@ -161,6 +197,9 @@ def _shown(transaction: Transaction, farm: farms.Farm) -> Farm:
         weights=Weights.model_construct(**asdict(farm.settings.weights)),
         policy=farm.settings.policy,
         threshold=farm.settings.threshold,
+        sensitivity=farm.settings.sensitivity,
+        insemination_h=InseminationWindow.of(farm.settings.insemination_h),
+        model_version=farm.settings.model_version,
         max_gap_s=farm.settings.max_gap_s,
         simulated=farm.simulated,
         feed=feed,

@@ -83,6 +83,7 @@ alerts = Table(
     Column("signal_hours", ARRAY(Integer), nullable=False),
     Column("withdrawn", Boolean, nullable=False, server_default=false()),
     Column("response", Text),
+    Column("responded_at", Moment),
     Column(
         "state",
         Text,

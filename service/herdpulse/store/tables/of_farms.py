@@ -32,6 +32,7 @@ farms = Table(
     Column("sensitivity", Double, nullable=False, server_default="1"),
     Column("inseminate_from_h", SmallInteger, nullable=False, server_default="8"),
     Column("inseminate_until_h", SmallInteger, nullable=False, server_default="20"),
+    Column("model_version", Integer, nullable=False, server_default="0"),
     Column("simulated", Boolean, nullable=False),
     stamp("created_at"),
 )
@@ -90,6 +91,7 @@ assignments = Table(
     owner("cow", nullable=True, index=True),
 )
 
+# `known_from` is the first hour that the farm had not yet stored when the record was made.
 events = Table(
     "events",
     metadata,
@@ -99,6 +101,7 @@ events = Table(
     Column("day", Date, nullable=False),
     Column("kind", Text, nullable=False),
     Column("note", Text),
+    stamp("known_from"),
     stamp("created_at"),
     UniqueConstraint("cow_id", "day", "kind"),
     Index(None, "farm_id", "day", "id"),
