@@ -6,7 +6,7 @@ it is analysed at once or in any consecutive parts, and late data is a rewind an
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,12 +15,13 @@ from herdpulse.pipeline.episodes import EpisodeLog
 from herdpulse.pipeline.herd import LOOKBACK_HOURS, Herd
 from herdpulse.pipeline.hours import Hours
 from herdpulse.pipeline.policies import DETECTORS
-from herdpulse.pipeline.rules import Rules
+from herdpulse.pipeline.policies.stretch import Stretch
+from herdpulse.pipeline.rules import Policy, Rules
 from herdpulse.pipeline.scores import MAX_FILLED_HOURS, MEASURES, Scores
-from herdpulse.pipeline.scoring import HerdScores, score
+from herdpulse.pipeline.scoring import HerdScores
 from herdpulse.pipeline.wall_clock import DAY_HOURS
 
-__all__ = ["LOOKBACK_HOURS", "MEMORY_HOURS", "Analysis", "analyse"]
+__all__ = ["LOOKBACK_HOURS", "MEMORY_HOURS", "Analysis", "analyse", "compare"]
 
 MEMORY_HOURS = 30 * DAY_HOURS
 """How long a resolved episode may bear on a new one: longer than a cow's oestrous cycle."""
@@ -66,19 +67,36 @@ def analyse(
         earlier: The episodes as they stood before `start` (see `Episode.before`): the open ones,
             and those resolved within `MEMORY_HOURS`.
     """
+    (analysis,) = _run(hours, [rules], start, end, earlier)
+    return analysis
+
+
+def compare(hours: Hours, rules: Rules, settings: Sequence[tuple[Policy, float]]) -> list[Analysis]:
+    """What `analyse` gives under each policy and sensitivity, scoring the hours only once."""
+    variants = [replace(rules, policy=policy, sensitivity=level) for policy, level in settings]
+    return _run(hours, variants, None, None, ())
+
+
+def _run(
+    hours: Hours,
+    variants: Sequence[Rules],
+    start: int | None,
+    end: int | None,
+    earlier: Sequence[Episode],
+) -> list[Analysis]:
     if start is None:
         start = int(hours.hour.min()) if len(hours) else 0
     if end is None:
         end = int(hours.hour.max()) + 1 if len(hours) else start
-    log = EpisodeLog(earlier)
+    logs = [EpisodeLog(earlier) for _ in variants]
     parts = []
     for block_start, block_end in _blocks(hours, start, end):
-        herd = Herd.of(hours, rules, block_start, block_end)
-        scores = score(herd, rules)
-        for signals in DETECTORS[rules.policy](herd, scores, rules):
-            log.add(signals)
-        parts.append(_rows(hours.cows, herd, scores))
-    return Analysis(Scores.joined(hours.cows, parts), log.standing_at(end))
+        stretch = Stretch(Herd.of(hours, variants[0], block_start, block_end), variants[0])
+        for rules, log in zip(variants, logs, strict=True):
+            DETECTORS[rules.policy](stretch, rules, log)
+        parts.append(_rows(hours.cows, stretch.herd, stretch.scores))
+    scores = Scores.joined(hours.cows, parts)
+    return [Analysis(scores, log.standing_at(end)) for log in logs]
 
 
 def _blocks(hours: Hours, start: int, end: int) -> Iterator[tuple[int, int]]:

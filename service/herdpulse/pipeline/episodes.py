@@ -1,5 +1,6 @@
 """Folding a policy's hourly signals into episodes."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -26,54 +27,77 @@ class Signals:
 
 
 class EpisodeLog:
-    """A farm's episodes, as analysis moves forward through its hours."""
+    """A farm's episodes, as analysis moves forward through its hours.
+
+    For one cow and kind, hours are given in ascending order.
+    """
 
     def __init__(self, earlier: Iterable[Episode]) -> None:
-        self._episodes = list(earlier)
-        self._earlier_count = len(self._episodes)
-        by_age = sorted(enumerate(self._episodes), key=lambda entry: entry[1].raised_hour)
-        self._latest = {
-            (episode.cow, episode.kind): index
-            for index, episode in by_age
-            if episode.resolved_hour is None
-        }
+        self._earlier = [_Entry(episode, list(episode.signal_hours)) for episode in earlier]
+        self._new: list[_Entry] = []
+        self._by_age: defaultdict[tuple[str | None, AlertKind], list[_Entry]] = defaultdict(list)
+        for entry in sorted(self._earlier, key=lambda entry: entry.episode.raised_hour):
+            self._by_age[entry.episode.cow, entry.episode.kind].append(entry)
 
     def add(self, signals: Signals) -> None:
         """Prolong the episode that the signals follow closely, and raise others for the rest."""
-        key = signals.cow, signals.kind
-        for spell in _spells(signals.hours):
-            index = self._latest.get(key)
-            if index is None or spell[0] >= _quiet_at(self._episodes[index]):
-                self._latest[key] = len(self._episodes)
-                self._episodes.append(replace(signals.raise_at(spell[0]), signal_hours=spell))
-            else:
-                episode = self._episodes[index]
-                self._episodes[index] = replace(episode, signal_hours=episode.signal_hours + spell)
+        for hour in signals.hours:
+            if not self.prolong(signals.cow, signals.kind, hour):
+                self.open(signals.raise_at(hour))
+
+    def open(self, episode: Episode) -> None:
+        """Take in an episode that has just been raised."""
+        entry = _Entry(episode, list(episode.signal_hours))
+        self._new.append(entry)
+        self._by_age[episode.cow, episode.kind].append(entry)
+
+    def is_open(self, cow: str | None, kind: AlertKind, hour: int) -> bool:
+        """Whether a signal in `hour` would prolong an episode."""
+        entries = self._by_age[cow, kind]
+        return bool(entries) and entries[-1].is_open_in(hour)
+
+    def prolong(self, cow: str | None, kind: AlertKind, hour: int) -> bool:
+        """Add a signal to the open episode; False if there is none."""
+        if not self.is_open(cow, kind, hour):
+            return False
+        self._by_age[cow, kind][-1].signal_hours.append(hour)
+        return True
+
+    def signalled_since(self, cow: str, kind: AlertKind, hour: int) -> bool:
+        """Whether she has had a signal of this kind in `hour` or after."""
+        entries = self._by_age[cow, kind]
+        return bool(entries) and entries[-1].signal_hours[-1] >= hour
+
+    def raised_hours(self, cow: str, kind: AlertKind) -> list[int]:
+        """The hours that raised her episodes of this kind so far."""
+        return [entry.episode.raised_hour for entry in self._by_age[cow, kind]]
 
     def standing_at(self, end: int) -> list[Episode]:
         """The episodes once every hour before `end` is analysed.
 
         The earlier ones come first, in the order given; then the new ones, in the order raised.
         """
-        episodes = [
-            replace(episode, resolved_hour=_quiet_at(episode))
-            if episode.resolved_hour is None and _quiet_at(episode) < end
-            else episode
-            for episode in self._episodes
-        ]
-        earlier, new = episodes[: self._earlier_count], episodes[self._earlier_count :]
-        return earlier + sorted(new, key=lambda e: (e.raised_hour, e.cow or "", e.kind))
+        new = [entry.standing_at(end) for entry in self._new]
+        new.sort(key=lambda episode: (episode.raised_hour, episode.cow or "", episode.kind))
+        return [entry.standing_at(end) for entry in self._earlier] + new
 
 
-def _quiet_at(episode: Episode) -> int:
-    return episode.signal_hours[-1] + QUIET_HOURS
+@dataclass(frozen=True, slots=True)
+class _Entry:
+    """An episode as it was taken in, and its signals so far."""
 
+    episode: Episode
+    signal_hours: list[int]
 
-def _spells(hours: list[int]) -> list[tuple[int, ...]]:
-    """`hours`, split wherever a quiet period lies between two."""
-    spells: list[list[int]] = []
-    for hour in hours:
-        if not spells or hour - spells[-1][-1] >= QUIET_HOURS:
-            spells.append([])
-        spells[-1].append(hour)
-    return [tuple(spell) for spell in spells]
+    def is_open_in(self, hour: int) -> bool:
+        return self.episode.resolved_hour is None and hour < self.signal_hours[-1] + QUIET_HOURS
+
+    def standing_at(self, end: int) -> Episode:
+        if self.episode.resolved_hour is not None:
+            return self.episode
+        quiet_hour = self.signal_hours[-1] + QUIET_HOURS
+        return replace(
+            self.episode,
+            signal_hours=tuple(self.signal_hours),
+            resolved_hour=quiet_hour if quiet_hour < end else None,
+        )

@@ -28,7 +28,7 @@ def daily_profile(values: Floats, local_hour: Ints, wanted: Ints) -> Floats:
         wanted: The local hours asked for, at least one.
     """
     first_day, last_day = int(wanted.min()) // DAY_HOURS, int(wanted.max()) // DAY_HOURS
-    days = _by_day(values, local_hour, first_day - PROFILE_DAYS, last_day)
+    days = by_day(values, local_hour, first_day - PROFILE_DAYS, last_day)
     seen = ~np.isnan(days)
     total = _over_earlier_days(np.where(seen, days, 0))
     count = _over_earlier_days(seen.astype(np.float64))
@@ -42,13 +42,16 @@ def daily_profile(values: Floats, local_hour: Ints, wanted: Ints) -> Floats:
     return _lean(total, count, nearby)[:, day - first_day, hour]
 
 
-def _by_day(values: Floats, local_hour: Ints, first_day: int, end_day: int) -> Floats:
-    """Cows × days × 24. Of an hour that comes twice as the clocks go back, the first is kept."""
+def by_day(values: Floats, local_hour: Ints, first_day: int, end_day: int) -> Floats:
+    """`values`, with their last axis as days × 24 of the farm's clock.
+
+    Of an hour that comes twice as the clocks go back, the first is kept.
+    """
     slots = np.arange(first_day * DAY_HOURS, end_day * DAY_HOURS)
     _, slot, column = np.intersect1d(slots, local_hour, return_indices=True)
-    days = np.full((len(values), len(slots)), np.nan)
-    days[:, slot] = values[:, column]
-    return days.reshape(len(values), end_day - first_day, DAY_HOURS)
+    days = np.full((*values.shape[:-1], len(slots)), np.nan)
+    days[..., slot] = values[..., column]
+    return days.reshape(*values.shape[:-1], end_day - first_day, DAY_HOURS)
 
 
 def _over_earlier_days(days: Floats) -> Floats:

@@ -9,24 +9,27 @@ from zoneinfo import ZoneInfo
 from herdpulse.methods import FuzzyFbat
 from herdpulse.pipeline.defaults import default_model, default_threshold
 from herdpulse.pipeline.hours import Weights
+from herdpulse.pipeline.policy_limits import Limits
 
 
 class Policy(StrEnum):
     """How scores become alerts."""
 
+    CALIBRATED = "calibrated"
     FBAT = "fbat"
     F_FBAT = "f-fbat"
 
 
-DEFAULT_POLICY = Policy.FBAT
+DEFAULT_POLICY = Policy.CALIBRATED
 
 MIN_SENSITIVITY, DEFAULT_SENSITIVITY, MAX_SENSITIVITY = 0.25, 1.0, 4.0
 """A policy's limits are divided by the sensitivity: more of it gives more alerts."""
 
 DEFAULT_INSEMINATION_H = (8, 20)
+"""Conception is best from about 7 to 24 hours after activity rises: see docs/alerts.md."""
 
 LEARNING_HOURS = 4 * 24
-"""How long after her first hour a new cow can raise `calibrated` alerts."""
+"""By this long after her first hour, a new cow has the three days that `calibrated` needs."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +55,9 @@ class CowRules:
     false_heat_hours: frozenset[int] = frozenset()
 
 
+_NONE_OF_HER_OWN = CowRules()
+
+
 @dataclass(frozen=True, slots=True)
 class Rules:
     """A farm's settings. `cows` need only hold those that differ from the rest.
@@ -72,12 +78,20 @@ class Rules:
     probability_threshold: float = 0.5
     sensitivity: float = DEFAULT_SENSITIVITY
     insemination_h: tuple[int, int] = DEFAULT_INSEMINATION_H
+    limits: Limits = field(default_factory=Limits)
+
+    def of_cow(self, cow: str) -> CowRules:
+        """What `cow` has of her own, which may be nothing."""
+        return self.cows.get(cow, _NONE_OF_HER_OWN)
+
+    def sensitivity_for(self, cow: str) -> float:
+        """The sensitivity in force for `cow`: her own, else the farm's."""
+        return self.of_cow(cow).sensitivity or self.sensitivity
 
     def threshold_for(self, cow: str) -> float:
         """The FBAT threshold in force for `cow`: her own, else the farm's, else the default."""
-        own = self.cows.get(cow)
-        if own is not None and own.threshold is not None:
-            return own.threshold
+        if (own := self.of_cow(cow).threshold) is not None:
+            return own
         return default_threshold(self.weights) if self.threshold is None else self.threshold
 
     @property

@@ -60,7 +60,7 @@ def test_any_split_of_a_range_gives_the_same_bits_as_one_call(seed, rules, split
 
 
 def test_hour_by_hour_skipping_the_silent_hours_gives_the_same_as_one_call():
-    hours, rules = ragged_herd(7, COUNT), Rules(timezone=ZoneInfo("Europe/Paris"))
+    hours, rules = ragged_herd(7, COUNT), Rules(ZoneInfo("Europe/Paris"), policy=Policy.FBAT)
     due = np.unique(hours.hour[:, None] + np.arange(MAX_FILLED_HOURS + 1)).tolist()
     whole = analyse(hours, rules, end=due[-1] + 1)
     assert len(due) < COUNT
@@ -100,7 +100,7 @@ def test_a_range_longer_than_a_block_has_no_seam():
 def test_a_gap_of_ten_years_is_leapt_and_resolves_what_was_open():
     hours = hours_of(a=daily_wave(96, mean=-300))
     hours.hour[48:] += 10 * 8760
-    analysis = analyse(hours, Rules())
+    analysis = analyse(hours, Rules(policy=Policy.FBAT))
     first, second = analysis.episodes
     assert len(analysis.scores) == 13 + MAX_FILLED_HOURS + 13
     assert first.resolved_hour == MARCH_15 + 47 + MAX_FILLED_HOURS + 24
@@ -108,7 +108,7 @@ def test_a_gap_of_ten_years_is_leapt_and_resolves_what_was_open():
 
 
 def test_with_no_rows_there_are_no_scores_and_open_episodes_still_resolve():
-    earlier = analyse(hours_of(a=daily_wave(36, mean=-300)), Rules()).episodes
+    earlier = analyse(hours_of(a=daily_wave(36, mean=-300)), Rules(policy=Policy.FBAT)).episodes
     assert analyse(Hours.empty(), Rules(), earlier=earlier).episodes == earlier
     later = analyse(Hours.empty(), Rules(), start=END, end=END + 1, earlier=earlier)
     assert len(later.scores) == 0

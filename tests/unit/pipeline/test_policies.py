@@ -45,7 +45,7 @@ def test_the_farms_and_the_cows_own_settings_decide_who_is_alerted(rules, alerte
 
 @pytest.mark.parametrize("policy", Policy)
 def test_doubling_the_weights_changes_no_probability_and_no_alert(policy):
-    hours, rules = ragged_herd(1, 300), Rules(policy=policy)
+    hours, rules = ragged_herd(1, 300), Rules(policy=policy, sensitivity=2)
     plain = analyse(hours, rules)
     doubled = analyse(hours, replace(rules, weights=Weights(-0.46, 0.32, 0.84)))
     np.testing.assert_allclose(doubled.scores.probability, plain.scores.probability)
