@@ -83,7 +83,8 @@ def show(farm_name: FarmOption) -> None:
 def send_test(endpoint_id: _EndpointId, farm_name: FarmOption) -> None:
     """Send a test message now. The service need not be running."""
     with connected_to(farm_name) as (database, farm):
-        sent = asyncio.run(subscriptions.send_test(database, load_settings(), farm, endpoint_id))
+        test = subscriptions.send_test(database, load_settings(), farm, endpoint_id, admin=True)
+        sent = asyncio.run(test)
     if sent.error:
         raise HerdpulseError(f"endpoint {endpoint_id} did not take the message: {sent.error}")
     typer.echo(f"Endpoint {endpoint_id} took the message.", err=True)

@@ -51,7 +51,7 @@ def _main() -> int:
     sys.addaudithook(rule)
     with redirect_stdout(sys.stderr):
         asset = AppriseAsset(app_id="herdpulse", async_mode=False, http_redirects=False)
-        services = Apprise(job["url"], asset=asset)
+        services = Apprise(Apprise.instantiate(job["url"], asset), asset)
         if services.notify(job["body"], job["title"], body_format=NotifyFormat.TEXT):
             return 0
     sys.stdout.write(rule.refused or "")

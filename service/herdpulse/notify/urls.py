@@ -1,5 +1,6 @@
 """Endpoints' URLs. Any part but the host may be a secret, so no error quotes one."""
 
+import re
 import socket
 from contextlib import suppress
 from ipaddress import IPv4Address, ip_address
@@ -12,6 +13,7 @@ from herdpulse.pipeline.preferences import Channel
 
 MAX_URL_CHARS = 2000
 
+_HOST = re.compile(rb"([\w:-]{1,63}\.)*[\w:-]{1,63}\.?")
 _PORTS = range(1, 2**16)
 
 
@@ -19,8 +21,7 @@ def check_web_url(text: str, allowed: Networks) -> httpx.URL:
     """Raise `InputError` unless `text` is an HTTP URL that is not plainly private."""
     try:
         url = httpx.URL(text)
-        url.raw_host.decode().encode("idna")  # As the resolver will: it limits a label's length.
-        usable = url.scheme in {"http", "https"} and bool(url.host)
+        usable = url.scheme in {"http", "https"} and url.host and _HOST.fullmatch(url.raw_host)
     except (httpx.InvalidURL, ValueError):
         usable = False
     if not usable or (url.port is not None and url.port not in _PORTS):

@@ -108,7 +108,7 @@ def rotate_secret(transaction: Transaction, farm: Farm, endpoint_id: int) -> End
 
 
 async def send_test(
-    database: Database, settings: Settings, farm: Farm, endpoint_id: int
+    database: Database, settings: Settings, farm: Farm, endpoint_id: int, *, admin: bool
 ) -> Delivery:
     """Send a test message now, even in quiet hours, and return how the attempt went.
 
@@ -119,6 +119,7 @@ async def send_test(
     def pack() -> Parcel:
         with database.begin() as transaction:
             endpoint = endpoints.get(transaction, farm, endpoint_id, lock=True)
+            _check_right(endpoint.target.channel, admin)
             test = enqueue.message(transaction, farm, endpoint, MessageType.TEST, utc_now())
             return courier.pack(transaction, farm, endpoint, [test])
 
@@ -153,7 +154,7 @@ def shown_secret(endpoint: Endpoint) -> str | None:
 
 def _check_right(channel: Channel, admin: bool) -> None:
     if channel is Channel.APPRISE and not admin:
-        raise AdminOnlyError("only an admin may configure an apprise endpoint")
+        raise AdminOnlyError("only an admin may configure or test an apprise endpoint")
 
 
 def _check_target(target: Target, allowed: Networks) -> None:

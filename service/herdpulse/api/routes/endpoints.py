@@ -147,10 +147,13 @@ def remove_endpoint(
 
 @router.post("/endpoints/{id}/test")
 async def send_test_message(
-    database: TheDatabase, settings: TheSettings, farm: TheFarm, endpoint_id: IdInPath
+    database: TheDatabase, settings: TheSettings, key: TheKey, farm: TheFarm, endpoint_id: IdInPath
 ) -> deliveries.Delivery:
     """Send a test message now, and say how it went. If it failed, it is retried like any other."""
-    return deliveries.shown(await subscriptions.send_test(database, settings, farm, endpoint_id))
+    admin = key.scope is Scope.ADMIN
+    with _forbidding():
+        sent = await subscriptions.send_test(database, settings, farm, endpoint_id, admin=admin)
+    return deliveries.shown(sent)
 
 
 @router.post("/endpoints/{id}/rotate", responses={409: problem_response("It is no webhook.")})
