@@ -72,6 +72,14 @@ def crisp_labels(scores: Scores, events: Iterable[Event], timezone: ZoneInfo) ->
     return np.where(removed_hours > 0, np.nan, abnormal_hours > _MAX_NORMAL_HOURS)
 
 
+def abnormal_window_ends(event: Event) -> range:
+    """The local hours that end the windows which `event` alone makes abnormal."""
+    days, _ = _ZONES[event.kind]
+    first = midnight_of(event.day) + days.first_abnormal * DAY_HOURS
+    end = midnight_of(event.day) + (days.last_abnormal + 1) * DAY_HOURS
+    return range(first + _MAX_NORMAL_HOURS, end + WINDOW_HOURS - _MAX_NORMAL_HOURS - 1)
+
+
 def _membership(kind: EventKind, since: Ints) -> Floats:
     _, zone = _ZONES[kind]
     # With no run-up, membership steps from 0 to 1 between one hour and the next.

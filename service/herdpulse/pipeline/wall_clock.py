@@ -4,6 +4,7 @@ A *local hour* counts wall-clock hours from 1970-01-01 00:00: `divmod(local_hour
 and the hour of the day. When the clocks change, one local hour is skipped or comes twice.
 """
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
@@ -29,5 +30,15 @@ def midnight_of(day: date) -> int:
 
 def local_hours(start: int, end: int, timezone: ZoneInfo) -> Ints:
     """The local hour in which each hour from `start` up to `end` begins."""
-    moments = (local_time(hour, timezone) for hour in range(start, end))
+    return _on_the_clock(range(start, end), timezone)
+
+
+def local_hours_of(hours: Ints, timezone: ZoneInfo) -> Ints:
+    """The local hour in which each of `hours` begins. They may repeat, in any order."""
+    distinct, index = np.unique(hours, return_inverse=True)
+    return _on_the_clock(distinct.tolist(), timezone)[index]
+
+
+def _on_the_clock(hours: Iterable[int], timezone: ZoneInfo) -> Ints:
+    moments = (local_time(hour, timezone) for hour in hours)
     return np.fromiter((midnight_of(moment) + moment.hour for moment in moments), np.int64)
