@@ -84,8 +84,8 @@ async def _refused(request: Request, error: HTTPException) -> Response:
     detail = error.detail
     if detail == HTTPStatus(error.status_code).phrase:
         detail = f"{request.method} {request.scope['path']}: {detail.lower()}; see /docs"
-    if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
-        return problem(error.status_code, detail, {"Allow": ", ".join(_methods_at(request))})
+    if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED and (methods := _methods_at(request)):
+        return problem(error.status_code, detail, {"Allow": ", ".join(methods)})
     return problem(error.status_code, detail, error.headers)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import Annotated, TypeAlias
+from urllib.parse import unquote
 
 from fastapi import Depends, Path, Query
 
@@ -86,7 +87,7 @@ async def _asked(
         cow=cow,
         with_retracted=modified_from is not None,
     )
-    place = IcarIdentifier(scheme=location_scheme, id=farm.name)
+    place = IcarIdentifier(scheme=unquote(location_scheme), id=farm.name)
     return _Asked(farm, place, selection, page, after)
 
 
