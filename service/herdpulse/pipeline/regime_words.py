@@ -66,7 +66,7 @@ def _amount(signal: Signal, value: float) -> str:
         return str(round(value))
     minutes = round(max(value, 0) / 60 / _ROUNDING_MINUTES) * _ROUNDING_MINUTES
     hours, beyond = divmod(minutes, 60)
-    if minutes < 120:
+    if minutes <= 60:
         return f"{minutes} minutes"
     return f"{hours} h {beyond:02} min" if beyond else f"{hours} hours"
 

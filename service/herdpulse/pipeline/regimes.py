@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from herdpulse.arrays import Floats
-from herdpulse.methods.segmentation import Criterion, Method, Segment, segment
+from herdpulse.methods.segmentation import Criterion, Method, Segment, algebraic_trend, segment
 from herdpulse.pipeline.regime_words import regime_summaries
 from herdpulse.pipeline.signals import CowSignal, Step
 
@@ -44,12 +44,10 @@ def cow_segments(
         return []
     if (method, signal.step, criterion) == (Method.HETEROSKEDASTIC, Step.DAY, None):
         return regimes(signal)
-    settings: dict[str, float | None] = {}
-    if (method, signal.step) == (Method.EXTREMA, Step.HOUR):
-        # Over weeks the default window would take her daily rhythm for noise.
-        threshold = _PEAK_THRESHOLD_SDS * float(np.nanstd(signal.values))
-        settings = {"window": _PEAK_WINDOW_HOURS, "threshold": threshold or None}
-    lines = segment(signal.values, method, criterion=criterion, **settings)
+    if (method, signal.step, criterion) == (Method.EXTREMA, Step.HOUR, None):
+        lines = _daily_peaks(signal.values)
+    else:
+        lines = segment(signal.values, method, criterion=criterion)
     return [CowSegment(*_hours(signal, line), line) for line in lines]
 
 
@@ -67,6 +65,14 @@ def regimes(daily: CowSignal) -> list[CowSegment]:
 
 def _hours(signal: CowSignal, line: Segment) -> tuple[int, int]:
     return int(signal.bounds[line.start]), int(signal.bounds[line.end])
+
+
+def _daily_peaks(hourly: Floats) -> list[Segment]:
+    """The default window would take her daily rhythm for noise, and raw hours peak at each meal."""
+    trend = algebraic_trend(hourly, window=_PEAK_WINDOW_HOURS).trend
+    trend = np.where(np.isnan(trend), hourly, trend)  # An hour alone among gaps is its own trend.
+    threshold = _PEAK_THRESHOLD_SDS * float(np.nanstd(hourly))
+    return segment(trend, Method.EXTREMA, window=_PEAK_WINDOW_HOURS, threshold=threshold or None)
 
 
 def _without_odd_days(values: Floats) -> Floats:

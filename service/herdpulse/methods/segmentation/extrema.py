@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
 
-from herdpulse.arrays import Floats
+from herdpulse.arrays import Floats, Ints
 from herdpulse.methods._arguments import require_positive
 from herdpulse.methods.segmentation._evidence import has_slope, variances
 from herdpulse.methods.segmentation._samples import Samples, roughness
@@ -20,7 +20,7 @@ _BAND = 2.0
 """The default threshold, in standard errors of the derivative."""
 
 _PLAIN_SLOPE = 0.001
-_EDGE_TRIALS = 64
+_EDGE_TRIALS = 100
 _NOISE_SAMPLES = 61
 _LEAST_NOISE = 1e-9
 
@@ -59,11 +59,15 @@ def extrema_segments(
         steep = np.abs(found.derivative) > threshold / samples.scale
         direction = np.where(steep, np.sign(found.derivative), 0)
     reach = max(round(window / 2 / float(np.median(np.diff(samples.row)))), 2)
-    runs = _without_pauses(_runs(direction), np.nan_to_num(found.derivative), reach)
+    derivative = np.nan_to_num(found.derivative)
+    runs = _without_pauses(_runs(direction), derivative, reach)
     _widen_plateaus(runs, points, reach)
     cuts = np.array([0, *(run.end for run in runs)])
     ways = np.array([run.direction for run in runs], np.float64)
-    return describe(samples, cuts, ways, points.between(cuts).slope * np.abs(ways))
+    # Noise can tilt a short run's own line against the trend, whose slope then stands in.
+    own = points.between(cuts).slope
+    of_trend = np.add.reduceat(np.abs(derivative), cuts[:-1]) / np.diff(cuts) * ways
+    return describe(samples, cuts, ways, np.where(own * ways > 0, own, of_trend))
 
 
 def _beyond_noise(samples: Samples, found: Estimate, window: int) -> Floats:
@@ -102,9 +106,10 @@ def _without_pauses(runs: list[_Run], derivative: Floats, reach: int) -> list[_R
         return runs
     direction = np.repeat([float(run.direction) for run in runs], [r.end - r.start for r in runs])
     for before, run, after in zip([runs[1], *runs], runs, [*runs[1:], runs[-2]], strict=False):
-        # At either end the window is cut short, so no short run there is to be trusted.
+        # At either end the window is cut short, so any run there needs `reach` more to count.
         at_edge = run is runs[0] or run is runs[-1]
-        if run.end - run.start < reach and (at_edge or not run.direction):
+        least = reach * (int(at_edge) + int(not run.direction))
+        if run.end - run.start < least:
             climb = np.cumsum([0, *derivative[run.start : run.end]]) * before.direction
             turn = run.start + int(climb.argmax())
             direction[run.start : turn] = before.direction
@@ -116,27 +121,22 @@ def _widen_plateaus(runs: list[_Run], points: Points, reach: int) -> None:
     """The window feels a slope from `reach` away, so give each plateau back what it lost."""
     spans = [(run.start, run.end) for run in runs]
     for index, (before, after) in enumerate(pairwise(runs)):
-        if before.direction and after.direction:
-            continue
         (first, cut), (_, last) = spans[index : index + 2]
-        if after.direction:
-            near = slice(max(first, cut - 2 * reach), min(last, cut + 4 * reach))
-            cut = near.start + _plateau_length(points.x[near], points.y[near], cut - near.start)
-        else:
-            near = slice(max(first, cut - 4 * reach), min(last, cut + 2 * reach))
-            cut = near.stop - _plateau_length(
-                -points.x[near][::-1], points.y[near][::-1], near.stop - cut
-            )
+        if not before.direction:
+            rows = np.arange(max(first, cut - 2 * reach), min(last, cut + 3 * reach))
+            cut = max(cut, _last_level(points, rows) + 1)
+        elif not after.direction:
+            rows = np.arange(max(first, cut - 3 * reach), min(last, cut + 2 * reach))
+            cut = min(cut, _last_level(points, rows[::-1]))
         before.end = after.start = min(max(cut, before.start + 1), after.end - 1)
 
 
-def _plateau_length(x: Floats, y: Floats, least: int) -> int:
-    """How many of these samples stay level, before a jump, a ramp or a bend leads away."""
-    lengths = np.unique(np.linspace(least, (2 * least + len(y)) // 3, _EDGE_TRIALS).astype(int))
-    since = np.maximum(x - x[lengths - 1, None], 0)
+def _last_level(points: Points, rows: Ints) -> int:
+    """Of `rows`, which begin on a plateau, the last before a jump, a ramp or a bend leads away."""
+    time = np.abs(points.x[rows] - points.x[rows[0]])
+    trials = np.unique(np.linspace(0, 0.7 * (len(rows) - 1), _EDGE_TRIALS).astype(int))
+    since = np.maximum(time - time[trials, None], 0)
     shapes = np.array([np.sign(since), since, np.square(since)])
     shapes -= shapes.mean(axis=-1, keepdims=True)
-    explained = np.square(shapes @ y) / np.square(shapes).sum(axis=-1)
-    noise = max(len(y) * float(y.var()) - explained.max(), 0) / len(y)
-    # The foot of a bend is much like a later ramp, so take the shortest that the noise allows.
-    return int(lengths[np.argmax(explained.max(axis=0) >= explained.max() - _BAND**2 * noise)])
+    explained = np.square(shapes @ points.y[rows]) / np.square(shapes).sum(axis=-1)
+    return int(rows[trials[explained.max(axis=0).argmax()]])
