@@ -35,13 +35,14 @@ def every_kind(database, farm):
         ("FR 12/7", "heat", "high"),
         ("7163", "heat", "high"),
     ]
+    advice = {"inseminate_from": "2024-03-16T04:00:00Z", "inseminate_until": "2024-03-16T16:00:00Z"}
     episodes = [
         Episode(
             cow=cow,
             kind=AlertKind(kind),
             priority=Priority(priority),
             summary=f"A {kind} alert.",
-            evidence={},
+            evidence=advice if day == 0 else {},
             onset_hour=MARCH_15 + 24 * day + 20,
             signal_hours=(MARCH_15 + 24 * day + 22,),
             resolved_hour=MARCH_15 + 40 if day == 0 else None,

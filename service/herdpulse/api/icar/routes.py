@@ -129,6 +129,5 @@ def list_heats(database: TheDatabase, asked: _TheAsked) -> IcarCollection[IcarHe
     """The heat alerts, with when to inseminate, in the order in which they were stored."""
     with snapshot(database) as transaction:
         view, found = asked.fetch(transaction, [AlertKind.HEAT])
-    insemination_h = asked.farm.settings.insemination_h
-    member = [translation.heat(alert, asked.place, insemination_h) for alert in found]
+    member = [translation.heat(alert, asked.place) for alert in found]
     return IcarCollection(view=view, member=member)

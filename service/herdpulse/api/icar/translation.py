@@ -58,16 +58,16 @@ def attention_event(alert: Alert, place: IcarIdentifier) -> IcarAttentionEvent:
     )
 
 
-def heat(alert: Alert, place: IcarIdentifier, insemination_h: tuple[int, int]) -> IcarHeat:
-    """A heat alert as a heat. `insemination_h` counts from its onset."""
-    onset = alert.episode.onset_hour
-    start, end = (start_of(onset + hours) for hours in insemination_h)
+def heat(alert: Alert, place: IcarIdentifier) -> IcarHeat:
+    """A heat alert as a heat, with the time to inseminate that the alert itself advised."""
+    start, end = map(alert.episode.evidence.get, ("inseminate_from", "inseminate_until"))
+    windows = [IcarHeatWindow(start_date_time=start, end_date_time=end)] if start and end else []
     return IcarHeat(
         **_animal_event(alert, place, "heats"),
         certainty="InHeat" if alert.state is AlertState.CONFIRMED else "Suspect",
-        commencement_date_time=start_of(onset),
+        commencement_date_time=start_of(alert.episode.onset_hour),
         expiration_date_time=alert.resolved_at,
-        optimum_insemination_window=[IcarHeatWindow(start_date_time=start, end_date_time=end)],
+        optimum_insemination_window=windows,
     )
 
 
