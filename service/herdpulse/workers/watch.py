@@ -12,7 +12,7 @@ from herdpulse.store.database import Database
 from herdpulse.store.farms import Farm
 from herdpulse.store.series import Span
 
-_LOOK_EVERY = timedelta(minutes=5)
+LOOK_EVERY = timedelta(minutes=5)
 
 _INTERRUPTION = timedelta(minutes=10)
 _RECONNECTING = timedelta(minutes=5)
@@ -42,7 +42,7 @@ class Rounds:
         if not live and (present < blameless_until or not equipment.is_dark(feed, present)):
             return False
         looked_at, was_live = self._looks.get(farm, (present, not live))
-        if live == was_live and not settled and present - looked_at < _LOOK_EVERY:
+        if live == was_live and not settled and present - looked_at < LOOK_EVERY:
             return False
         self._looks[farm] = present, live
         return True
