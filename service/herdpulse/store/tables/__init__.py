@@ -1,6 +1,6 @@
 """The tables. Every change here needs a migration."""
 
-from herdpulse.store.tables import of_learning, of_notify
+from herdpulse.store.tables import of_learning, of_notify, of_web
 from herdpulse.store.tables.base import metadata
 from herdpulse.store.tables.of_analysis import alerts, hours, progress, revisions, scores
 from herdpulse.store.tables.of_farms import areas, assignments, cows, events, farms, keys, tags
@@ -19,6 +19,7 @@ __all__ = [
     "metadata",
     "of_learning",
     "of_notify",
+    "of_web",
     "partitions",
     "positions",
     "progress",
