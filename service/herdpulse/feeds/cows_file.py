@@ -54,6 +54,8 @@ def read_cows(path: Path, options: ReadOptions, rejects: Rejects) -> list[Listin
 
 def _listings(rows: Rows, dates: DateReader, clock: LocalClock) -> Iterator[tuple[Listing, str]]:
     cows, cow = rows.names("cow")
+    is_rule = ~rows["cow"].str.contains(r"\w").to_numpy()
+    rows.refuse(is_rule, Reason.INVALID, "has no letter or digit", "cow")
     nicknames, tags = _optional_names(rows, "name"), _optional_names(rows, "tag")
     t: Floats = np.full(len(cow), np.nan)
     if "from" in rows:

@@ -11,6 +11,7 @@ from herdpulse.arrays import Floats
 from herdpulse.errors import InputError
 from herdpulse.feeds.options import DateOrder
 from herdpulse.feeds.rows import Rows, factorise
+from herdpulse.feeds.spreadsheet import ROUNDED, WAS_ROUNDED
 from herdpulse.pipeline.rejects import Reason
 from herdpulse.pipeline.times import HOUR_S
 
@@ -63,9 +64,10 @@ class DateReader:
         if time_of_day is not None:
             cells = cells.str.replace(r"[T ]0?0:00(:00)?$", "") + " " + time_of_day
         clock_s, offset_s = _unix_seconds(cells), np.zeros(len(cells))
-        if role == "date":
+        if role in {"date", "from"}:
             serial = cells.str.contains(_SERIAL_DAY).to_numpy()
             clock_s[serial], offset_s[serial] = (clock_s[serial] - _SERIAL_1970) * DAY_S, np.nan
+        rows.refuse(cells.str.contains(ROUNDED).to_numpy(), Reason.INVALID, WAS_ROUNDED, role)
         if (written := np.isnan(clock_s)).any():
             distinct, codes = factorise(cells.filter(written))
             if self._order is None and distinct.str.contains(_YEAR_LAST).any():

@@ -82,7 +82,7 @@ def _read_rows(table: Table, batches: Iterable[Rows], now_s: float | None) -> Ho
     options, reader = table.options, _StartReader(table)
     repeated_hour = options.repeated_hour or RepeatedHour.IN_ORDER
     clock = LocalClock(replace(options, repeated_hour=repeated_hour), step_back_s=0)
-    numbers = NumberReader(options.decimal_mark)
+    numbers = NumberReader(options.decimal_mark, options.note)
     parts, events = [], set[Event]()
     for rows in batches:
         cows, cow = rows.names("cow")

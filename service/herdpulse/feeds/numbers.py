@@ -1,6 +1,6 @@
 """Reads numbers written with a decimal point or a decimal comma."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import polars as pl
@@ -19,8 +19,9 @@ _EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 class NumberReader:
     """Reads the numbers of one table, learning its decimal mark from the cells that show it."""
 
-    def __init__(self, mark: DecimalMark | None) -> None:
+    def __init__(self, mark: DecimalMark | None, note: Callable[[str], None] | None = None) -> None:
         self._mark = mark
+        self._note = note
 
     def read(self, rows: Rows, roles: Sequence[str]) -> list[Floats]:
         """The numbers of each role. Refuses rows where one is missing or is no finite number.
@@ -31,6 +32,12 @@ class NumberReader:
         columns = [rows[role] for role in roles]
         if self._mark is None and any(c.str.contains(",", literal=True).any() for c in columns):
             self._mark = _find_mark(rows, columns)
+        if self._mark is None and self._note and (doubtful := _doubtful_point(columns)):
+            self._note(
+                f"the point in {doubtful!r} was read as a decimal point; "
+                "if it groups thousands, give --decimal-mark comma"
+            )
+        self._note = None  # The first batch is enough, and the search is not free.
         numbers = []
         for role, cells in zip(roles, columns, strict=True):
             values = self._parse(cells)
@@ -52,6 +59,14 @@ class NumberReader:
         tidy = pl.when(grouped).then(cell.str.replace_all(gap, "")).otherwise(cell)
         number = tidy.str.replace_many([decimal, "−"], [".", "-"]).cast(pl.Float64, strict=False)
         return cells.to_frame().select(number).to_series().to_numpy()
+
+
+def _doubtful_point(columns: list[pl.Series]) -> str | None:
+    """A cell such as 1.234, if it stands among whole numbers and no cell shows a decimal point."""
+    cells = pl.concat(columns)
+    pointed = cells.filter(cells.str.contains(".", literal=True))
+    doubtful = 0 < len(pointed) < len(cells) and pointed.str.contains(_EITHER_WAY).all()
+    return str(pointed[0]) if doubtful else None
 
 
 def _find_mark(rows: Rows, columns: list[pl.Series]) -> DecimalMark | None:

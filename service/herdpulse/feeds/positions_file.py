@@ -56,7 +56,7 @@ def read_positions(
     """
     recognise = partial(vendor_layout, wanted="positions", chosen=options.columns)
     with open_table(path, ROLES, options, rejects, progress, recognise) as table:
-        numbers = NumberReader(options.decimal_mark)
+        numbers = NumberReader(options.decimal_mark, options.note)
         dates = DateReader(options.date_order, table.preview)
         clock = LocalClock(options, step_back_s=HOUR_S / 2)
         used = 0

@@ -10,7 +10,7 @@ import polars as pl
 from herdpulse.arrays import Bools, Ints
 from herdpulse.feeds.encoding import UNDECODABLE
 from herdpulse.feeds.header import Column
-from herdpulse.feeds.spreadsheet import MISSING, unguard
+from herdpulse.feeds.spreadsheet import MISSING, ROUNDED, WAS_ROUNDED, unguard
 from herdpulse.pipeline.names import MAX_NAME_CHARS, is_name
 from herdpulse.pipeline.rejects import Reason, Rejects, Sample
 
@@ -78,7 +78,9 @@ class Rows:
         texts, codes = self.distinct(role)
         damaged = np.array([UNDECODABLE in text for text in texts], np.bool_)
         self.refuse(damaged[codes], Reason.NOT_UTF8, "has a damaged letter; see --encoding", role)
-        valid = np.array([is_name(text) for text in texts], np.bool_) & ~damaged
+        rounded = pl.Series(texts, dtype=pl.String).str.contains(ROUNDED).to_numpy()
+        self.refuse(rounded[codes], Reason.INVALID, WAS_ROUNDED, role)
+        valid = np.array([is_name(text) for text in texts], np.bool_) & ~damaged & ~rounded
         why = f"is no name: use 1 to {MAX_NAME_CHARS} characters and no control character"
         self.refuse(~valid[codes], Reason.INVALID, why, role)
         names = [text for text, keep in zip(texts, valid, strict=True) if keep]

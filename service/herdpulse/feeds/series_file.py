@@ -13,7 +13,9 @@ from herdpulse.feeds.numbers import NumberReader
 from herdpulse.feeds.options import ReadOptions
 from herdpulse.feeds.series_layout import ROLE, series_layout
 from herdpulse.feeds.table import check_some_used, open_table
-from herdpulse.pipeline.rejects import Rejects
+from herdpulse.pipeline.rejects import Reason, Rejects
+
+_SUM_ROW = r'(?i)^[\s"]*(total|sum)\b'
 
 
 def read_series(
@@ -31,11 +33,13 @@ def read_series(
         InputError: The file is unreadable, holds no number, or leaves the column in doubt.
     """
     options = replace(options or ReadOptions(), columns={ROLE: column} if column else {})
-    numbers, parts = NumberReader(options.decimal_mark), [np.empty(0)]
+    numbers, parts = NumberReader(options.decimal_mark, options.note), [np.empty(0)]
     layout = partial(series_layout, column=column, options=options)
     roles = [Role(ROLE, ROLE)]
     with open_table(path, roles, options, rejects or Rejects(), recognise=layout) as table:
         for rows in table:
+            is_sum = rows.cells["text"].str.contains(_SUM_ROW).to_numpy()
+            rows.refuse(is_sum, Reason.INVALID, "a total is no part of the series")
             with rows.excusing(rows.missing(ROLE)):
                 [values] = numbers.read(rows, [ROLE])
             parts.append(np.where(rows.good, values, np.nan))

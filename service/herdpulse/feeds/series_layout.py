@@ -26,6 +26,7 @@ _ONE_NUMBER_WITH_COMMAS = re.compile(
     re.IGNORECASE,
 )
 _DOTTED_DATE = re.compile(r"[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2,4}")
+_DATE_OR_FAULT = re.compile(r"(?i)[0-9]+[-/.:][0-9]|#[a-z/0]+[!?]$|[+-]?inf(inity)?$")
 _LABELS = frozenset(
     {"", "index", "row", "t", "time", "timestamp", "date", "day", "hour", "id", "cow", "tag"}
 )
@@ -43,7 +44,7 @@ def series_layout(lines: pl.DataFrame, column: str | None, options: ReadOptions)
     rows = [[cell.strip() for cell in cut(text, separator) or [text]] for text in texts]
     numeric = _numeric_columns(rows)
     first = next((at for at, row in enumerate(rows) if _is_data(row, numeric)), 1)
-    above = next((at for at in reversed(range(first)) if any(rows[at])), None)
+    above = next((at for at in reversed(range(first)) if _may_be_header(rows[at])), None)
     headers = [] if above is None else rows[above]
     if len(headers) <= max(numeric, default=0) and column not in headers:
         headers = []  # Too short for a header, so a title.
@@ -55,7 +56,7 @@ def series_layout(lines: pl.DataFrame, column: str | None, options: ReadOptions)
 
 
 def _separator(texts: list[str], column: str | None, options: ReadOptions) -> str:
-    bare = [re.sub(r'"[^"]*"', "0", text).strip(" ") for text in texts]
+    bare = [re.sub(r'"[^"]*"', "?", text).strip(" ") for text in texts]
     for separator in "\t;|":
         if 2 * sum(separator in text for text in bare) > len(bare):
             return separator
@@ -97,6 +98,11 @@ def _numeric_columns(rows: Sequence[list[str]]) -> list[int]:
 def _is_data(row: list[str], numeric: list[int]) -> bool:
     cells = [row[index] for index in numeric if index < len(row)]
     return any(cells) and all(_is_number(cell) or cell.lower() in MISSING for cell in cells)
+
+
+def _may_be_header(row: list[str]) -> bool:
+    """A first row with a damaged value must not pass for one, which would shift every row."""
+    return any(row) and not any(map(_DATE_OR_FAULT.match, row))
 
 
 def _named(column: str, names: list[str]) -> int:

@@ -89,6 +89,16 @@ def test_with_no_farms_zone_a_time_without_one_needs_the_option(read):
     assert read(content, timezone_known=False, file_timezone=PARIS) == [("7", T, 0, 0)]
 
 
+def test_a_tag_written_as_a_whole_decimal_is_the_same_tag(read):
+    assert read(f"tag,t,x,y\n7.0,{T},0,0") == [("7", T, 0, 0)]
+
+
+def test_a_point_that_may_group_thousands_is_remarked_on(read):
+    notes = []
+    assert read(f"tag;t;x;y\n7;{T};1.234;56", note=notes.append) == [("7", T, 1.234, 56)]
+    assert "--decimal-mark comma" in notes[0]
+
+
 def test_a_unit_in_the_header_is_honoured_and_the_option_settles_the_rest(read):
     content = f"tag,t,East (cm),y\n7,{T},35,2500"
     assert read(content, unit=Unit.MM, columns={"x": "east (cm)"}) == [("7", T, 0.35, 2.5)]
@@ -117,6 +127,8 @@ def test_a_code_page_is_found_and_the_choice_is_told(read, name, encoding):
         ("7,2024-03-31 02:30,0,0", Reason.INVALID, "does not exist"),
         ("7,2024-10-27 02:30,0,0", Reason.INVALID, "--repeated-hour"),
         (f"7,{NOW + 61},0,0", Reason.FUTURE, "future"),
+        ("7,1.71034E+12,0,0", Reason.INVALID, "lost digits"),
+        (f"9.82E+14,{T},0,0", Reason.INVALID, "lost digits"),
         ("7,12,0,0", Reason.TOO_OLD, "2000"),
     ],
 )

@@ -25,6 +25,7 @@ def read(tmp_path):
         ("1.5\nNA\n-20\n3.25", None),
         ('level\n1.5\n""\n\n-2e1\n3.25\n', None),
         ("Barn 2, March\n\nlevel\n1,5\nnan\n-20\n3,25", None),
+        ('"a","b"\n"x","1.5"\n"y",""\n"z","-20"\n"w","3.25"', None),
         ("1,5\nNA\n-20\n3,25", None),
         ("day,level\n13.03.2024,1.5\n14.03.2024,\n15.03.2024,-20\n16.03.2024,3.25", None),
         (",level\n0,1.5\n1,\n2,-20\n3,3.25", None),
@@ -60,6 +61,10 @@ def test_a_word_among_the_numbers_keeps_its_row_and_is_reported(read):
 def test_a_series_in_doubt_is_refused_with_the_choices(read, content, column, words):
     with pytest.raises(InputError, match=words):
         read(content, column)
+
+
+def test_a_damaged_first_value_is_not_taken_for_the_header(read):
+    np.testing.assert_array_equal(read("level\n#DIV/0!\n1\n2"), [np.nan, 1, 2])
 
 
 def test_options_tell_one_number_from_two(read):

@@ -1,6 +1,8 @@
 """Every reader of tables, on every form of its file and on damaged ones."""
 
 import gzip
+import io
+import zipfile
 from contextlib import suppress
 from datetime import date, datetime, time
 
@@ -109,6 +111,17 @@ def test_a_damaged_table_is_read_or_refused(saved, table, data):
     form = data.draw(st.sampled_from(["utf-8", "semicolons", "utf-16", "gzip", "zip", "xlsx"]))
     with suppress(InputError):
         assert isinstance(read(saved(data.draw(damaged(FORMS[form](rows))))), list)
+
+
+@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(data=st.data())
+def test_a_workbook_damaged_within_is_read_or_refused(saved, data):
+    with zipfile.ZipFile(io.BytesIO(workbook(A=FIXES))) as book:
+        members = {name: book.read(name) for name in book.namelist()}
+    name = data.draw(st.sampled_from(["xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"]))
+    members[name] = data.draw(damaged(members[name]))
+    with suppress(InputError):
+        assert len(positions(saved(zipped(members)))) <= 3
 
 
 def test_a_sheets_dates_and_times_are_read_and_its_rows_keep_their_numbers(saved):

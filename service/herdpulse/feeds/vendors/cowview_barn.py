@@ -49,7 +49,10 @@ def read_cowview_barn(content: bytes, options: ReadOptions) -> Barn:
 
 def _units(content: bytes, options: ReadOptions) -> Iterator[tuple[str, str, list[list[float]]]]:
     """Each unit's place in the file, its name, and its corners in metres."""
-    table, numbers = Table(content, _ROLES, options), NumberReader(options.decimal_mark)
+    table, numbers = (
+        Table(content, _ROLES, options),
+        NumberReader(options.decimal_mark, options.note),
+    )
     count = 0
     for rows in table:
         if (count := count + len(rows.cells)) > MAX_AREAS:
