@@ -58,6 +58,11 @@ class Samples:
         standard = (shrunk - mean) / sd
         return cls(len(values), row, given, standard, mean * peak, sd * peak, EPSILON / sd)
 
+    def restored(self, standard: float, *, shift: bool = True) -> float:
+        """A value, or without `shift` a spread, in the series' unit. Mere rounding gives 0."""
+        value = float(standard) * self.scale + self.offset * shift
+        return 0.0 if abs(value) < 4 * EPSILON * self.scale else value
+
     def rows_of(self, cuts: Ints) -> Ints:
         """Cuts among the samples as rows of the series. A gap goes with the segment before it."""
         return np.concatenate([[0], self.row[cuts[1:-1]], [self.length]])

@@ -76,7 +76,7 @@ def _beyond_noise(samples: Samples, found: Estimate, window: int) -> Floats:
     nearby = median_filter(rough, min(max(2 * window, _NOISE_SAMPLES), len(rough)), mode="reflect")
     noise = np.maximum(nearby, max(float(np.median(rough)), _LEAST_NOISE, 8 * samples.grain))
     errors = np.nan_to_num(found.derivative / (noise * np.sqrt(found.derivative_gain)))
-    direction = np.sign(errors) * (np.abs(errors) > _BAND)
+    direction: Floats = np.sign(errors) * (np.abs(errors) > _BAND)
     chance = 1.5 + math.sqrt(2 * math.log(1 + len(samples) / window))
     for run in _runs(direction):
         if np.abs(errors[run.start : run.end]).max() < chance:
@@ -92,7 +92,8 @@ def _with_gentle_slopes(direction: Floats, points: Points) -> Floats:
     around = np.pad(own, 1)
     holds_extremum = around[:-2] * around[2:] < 0
     own = np.where((own == 0) & plain & ~holds_extremum, np.sign(lines.slope), own)
-    return own.repeat(np.diff(cuts))
+    directions: Floats = own.repeat(np.diff(cuts))
+    return directions
 
 
 def _runs(direction: Floats) -> list[_Run]:

@@ -84,11 +84,11 @@ def describe(samples: Samples, cuts: Ints, direction: Floats, slope: Floats) -> 
             end=rows[index + 1],
             shape=_SHAPES[ways[index + 1]],
             turn=_turn(*ways[index : index + 3]),
-            first=float(first[index]) * samples.scale + samples.offset,
-            last=float(last[index]) * samples.scale + samples.offset,
-            slope=float(slope[index]) * samples.scale + 0.0,  # + 0.0 turns -0 into 0.
-            mean=float(lines.y[index]) * samples.scale + samples.offset,
-            sd=float(np.sqrt(misfit[index] / freedom[index])) * samples.scale,
+            first=samples.restored(first[index]),
+            last=samples.restored(last[index]),
+            slope=samples.restored(slope[index], shift=False),
+            mean=samples.restored(lines.y[index]),
+            sd=samples.restored(np.sqrt(misfit[index] / freedom[index]), shift=False),
             known=int(lines.size[index]),
         )
         for index in range(len(slope))
