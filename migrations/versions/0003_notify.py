@@ -112,9 +112,9 @@ def upgrade() -> None:
     op.create_index(op.f("deliveries_alert_id_idx"), "deliveries", ["alert_id"])
     op.create_index(op.f("deliveries_change_id_idx"), "deliveries", ["change_id"])
     op.create_index(
-        op.f("deliveries_endpoint_id_due_at_idx"),
+        op.f("deliveries_endpoint_id_due_at_id_idx"),
         "deliveries",
-        ["endpoint_id", "due_at"],
+        ["endpoint_id", "due_at", "id"],
         postgresql_where=sa.text("state = 'pending'"),
     )
     op.create_index(op.f("deliveries_endpoint_id_idx"), "deliveries", ["endpoint_id"])

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, any_, case, exists, func, insert, select, update
+from sqlalchemy import ColumnElement, any_, case, func, insert, select, update
 
 from herdpulse.pipeline.alerts import Priority
 from herdpulse.pipeline.preferences import Channel
@@ -41,8 +41,10 @@ def changes_after(transaction: Transaction, farm: Farm, change_id: int) -> None:
     if not enabled:
         return
     urgent_enough = _rank(alerts.c.priority) >= _rank(endpoints.c.min_priority)
-    was_told = exists().where(
-        deliveries.c.alert_id == changes.c.alert_id, deliveries.c.endpoint_id == endpoints.c.id
+    was_told = (
+        select(func.bool_or(deliveries.c.endpoint_id == endpoints.c.id))
+        .where(deliveries.c.alert_id == changes.c.alert_id)
+        .scalar_subquery()
     )
     wanted = case(
         (changes.c.type == MessageType.OPENED, _IS_NEWS & _OF_A_WANTED_KIND & urgent_enough),

@@ -24,12 +24,20 @@ _PENDING = deliveries.c.state == literal_column("'pending'")
 _ENABLED = endpoints.c.disabled_reason.is_(None)
 
 _earlier = deliveries.alias("earlier")
-_EARLIER = exists().where(
-    _earlier.c.alert_id == deliveries.c.alert_id,
-    _earlier.c.endpoint_id == deliveries.c.endpoint_id,
-    _earlier.c.id < deliveries.c.id,
+
+
+def _follows(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Whether such a message about the same alert comes before it, for the same endpoint."""
+    before = (_earlier.c.endpoint_id == deliveries.c.endpoint_id, _earlier.c.id < deliveries.c.id)
+    # Counted among its alert's few rows. A burst outruns the table's statistics, and with EXISTS
+    # the planner then compares every waiting row with every other.
+    count = select(func.count().filter(*before, *conditions))
+    return count.where(_earlier.c.alert_id == deliveries.c.alert_id).scalar_subquery() > 0
+
+
+_NEXT_OF_ITS_ALERT = _PENDING & (
+    (deliveries.c.type == MessageType.OPENED) | ~_follows(_earlier.c.state == DeliveryState.PENDING)
 )
-_NEXT_OF_ITS_ALERT = _PENDING & ~_EARLIER.where(_earlier.c.state == DeliveryState.PENDING)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,8 +62,13 @@ def waiting(transaction: Transaction, now: datetime) -> list[tuple[Endpoint, Zon
     return [(endpoint_in(row), ZoneInfo(row.timezone)) for row in rows]
 
 
-def skip_pointless(transaction: Transaction, endpoint: Endpoint) -> None:
-    """Spare people an alert that proved false, and programs the news of one they never got."""
+def skip_pointless(
+    transaction: Transaction, endpoint: Endpoint, chosen: Sequence[Delivery]
+) -> bool:
+    """Spare people an alert that proved false, and programs the news of one they never got.
+
+    Returns whether any of the chosen was skipped.
+    """
     if endpoint.target.channel.for_people:
         why = "the alert was dismissed or withdrawn first"
         pointless = exists().where(
@@ -64,14 +77,15 @@ def skip_pointless(transaction: Transaction, endpoint: Endpoint) -> None:
         )
     else:
         why = "the alert's opening was never delivered"
-        pointless = _EARLIER.where(
+        pointless = _follows(
             _earlier.c.type == MessageType.OPENED, _earlier.c.state == DeliveryState.FAILED
         )
-    transaction.execute(
+    skipped = transaction.execute(
         update(deliveries)
-        .where(_of(endpoint), _PENDING, pointless)
+        .where(_among(chosen), pointless)
         .values(state=DeliveryState.SKIPPED, error=why)
     )
+    return skipped.rowcount > 0
 
 
 def next_due(transaction: Transaction, endpoint: Endpoint, now: datetime) -> Delivery | None:
@@ -99,7 +113,7 @@ def lease(
     """Count an attempt at each, and keep other workers off them until then."""
     leased = transaction.execute(
         update(deliveries)
-        .where(deliveries.c.id.in_([delivery.id for delivery in chosen]))
+        .where(_among(chosen))
         .values(attempts=deliveries.c.attempts + 1, attempted_at=now, due_at=until)
         .returning(deliveries)
     )
@@ -118,8 +132,7 @@ def finish(
     """Record how an attempt went, unless a later one has been started since."""
     transaction.execute(
         update(deliveries)
-        .where(deliveries.c.id.in_([delivery.id for delivery in leased]))
-        .where(deliveries.c.attempted_at == leased[0].attempted_at)
+        .where(_among(leased), deliveries.c.attempted_at == leased[0].attempted_at)
         .values(state=state, due_at=due_at, status=status, error=error)
     )
 
@@ -131,6 +144,10 @@ def abandon(transaction: Transaction, endpoint: Endpoint) -> None:
         .where(_of(endpoint), _PENDING)
         .values(state=DeliveryState.FAILED, error="the endpoint was disabled")
     )
+
+
+def _among(chosen: Sequence[Delivery]) -> ColumnElement[bool]:
+    return deliveries.c.id.in_([delivery.id for delivery in chosen])
 
 
 def _of(endpoint: Endpoint) -> ColumnElement[bool]:

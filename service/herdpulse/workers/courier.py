@@ -66,15 +66,13 @@ class Courier:
             farm, now = farms.get(transaction, endpoint.farm), self._clock()
             if not endpoint.is_receiving(now, farm.settings.timezone):
                 return None
-            outbox.skip_pointless(transaction, endpoint)
-            first = outbox.next_due(transaction, endpoint, now)
-            if first is None:
-                return None
-            if endpoint.target.channel.for_people and first.type is MessageType.OPENED:
-                burst = outbox.gathered(transaction, endpoint, now)
-                if len(burst) >= BURST_FROM:
-                    return self.pack(transaction, farm, endpoint, burst)
-            return self.pack(transaction, farm, endpoint, [first])
+            while first := outbox.next_due(transaction, endpoint, now):
+                may_merge = endpoint.target.channel.for_people and first.type is MessageType.OPENED
+                burst = outbox.gathered(transaction, endpoint, now) if may_merge else []
+                chosen = burst if len(burst) >= BURST_FROM else [first]
+                if not outbox.skip_pointless(transaction, endpoint, chosen):
+                    return self.pack(transaction, farm, endpoint, chosen)
+            return None
 
     def pack(
         self, transaction: Transaction, farm: Farm, endpoint: Endpoint, chosen: Sequence[Delivery]

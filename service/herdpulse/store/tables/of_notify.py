@@ -72,5 +72,5 @@ deliveries = Table(
     Column("error", Text),
     stamp("created_at"),
     Index(None, "farm_id", "id"),
-    Index(None, "endpoint_id", "due_at", postgresql_where=text("state = 'pending'")),
+    Index(None, "endpoint_id", "due_at", "id", postgresql_where=text("state = 'pending'")),
 )
