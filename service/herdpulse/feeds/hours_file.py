@@ -150,6 +150,8 @@ def _events(
     cow_days = pl.DataFrame({"cow": cow, "clock_s": clock_s, "offset_s": starts.offset_s})
     for kind in EventKind:
         if kind in rows:
-            marked = rows[kind].str.to_lowercase().is_in(YES).to_numpy() & dated
+            cells = rows.cells[kind].fill_null("")
+            yeses = [cell for cell in cells.unique() if cell.strip().lower() in YES]
+            marked = cells.is_in(yeses).to_numpy() & dated
             for index, *moment in cow_days.filter(marked).unique().iter_rows():
                 yield Event(cows[index], local_day(moment[0], moment[1], zone), kind)

@@ -43,6 +43,7 @@ class Symptom(StrEnum):
 
     MOSTLY_OUTSIDE = "mostly_outside"
     NEVER_AT_FEED = "never_at_feed"
+    PARTLY_OUTSIDE = "partly_outside"
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +92,9 @@ def diagnose(barn: Barn, survey: Survey) -> Finding | None:
         cause = cause if cause and cause.convincing else None
         seen = "no fix lies at the feed table"
         nonsense = Zone.REST not in barn.zones(survey.x, survey.y)
+    elif total >= MIN_FIXES and _fits_when_swapped(barn, survey.x, survey.y):
+        symptom, cause = Symptom.PARTLY_OUTSIDE, Cause(_SWAPPED, convincing=False)
+        seen, nonsense = f"{survey.outside / total:.0%} of the fixes lie outside the barn", False
     else:
         return None
     if cause is None:
@@ -120,6 +124,12 @@ def likely_cause(barn: Barn, x: Floats, y: Floats) -> Cause | None:
     if _in_degrees(x, y) and not any(cause.convincing for _, cause in fits):
         return Cause(_DEGREES, convincing=False)
     return max(fits, key=lambda fit: fit[0])[1] if fits else None
+
+
+def _fits_when_swapped(barn: Barn, x: Floats, y: Floats) -> bool:
+    """In a barn that is nearly square, swapped axes put only its ends outside."""
+    astray = _outside(barn, x, y).sum()
+    return bool(astray >= max(10, 0.02 * len(x)) and _outside(barn, y, x).sum() < astray / 5)
 
 
 def _turnings(x: Floats, y: Floats) -> dict[str, tuple[Floats, Floats]]:

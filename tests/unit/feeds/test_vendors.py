@@ -130,7 +130,10 @@ def test_a_cowview_barn_is_read_in_metres_and_its_mapping_is_told():
         (BARN.replace("500;501;900;900", "500;900;500;900"), "line 5 .*crosses itself"),
         (BARN.replace("501", "wide"), "line 5: x2 'wide' is not a number"),
         (BARN.replace("deepstraw", "pen"), "no unit is called bed, cubicle or straw"),
-        (BARN.replace("501", "500").replace("00", ""), "really in centimetres"),
+        (
+            BARN.replace("\r10;", "\r0;").replace("501", "5").replace("00", ""),
+            "really in centimetres",
+        ),
         ("tag,t,x,y", "not JSON, nor a CowView barn"),
     ],
 )

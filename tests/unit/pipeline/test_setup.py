@@ -46,6 +46,13 @@ def test_swapped_axes_show_in_a_square_barn_although_no_fix_is_outside():
     assert (finding.symptom, "swapped" in finding.message) == (Symptom.NEVER_AT_FEED, True)
 
 
+def test_swapped_axes_show_where_they_put_only_the_barns_end_outside():
+    barn = Barn([Area(AreaKind.BARN, shapely.box(0, 0, 30, 25)), *BARN.areas[1:3]])
+    assert finding_for(X, 2.5 * Y, barn) is None
+    finding = finding_for(2.5 * Y, X, barn)
+    assert (finding.symptom, "swapped" in finding.message) == (Symptom.PARTLY_OUTSIDE, True)
+
+
 def test_a_herd_with_some_fixes_astray_or_in_the_parlour_is_in_order():
     assert finding_for(X, Y + 3) is None
     assert finding_for(np.where(X < 25, 35, X), Y) is None
