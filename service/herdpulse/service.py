@@ -55,11 +55,15 @@ def listen(host: str, port: int) -> socket.socket:
     """Take the port, before anything slow is started. Raises `InputError`."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         raise InputError(
             f"cannot listen on {host}:{port} ({error.strerror}): choose another with --port"
         ) from error
+    # Connections inherit it. asyncio does not set it on such a socket, and a response's body would
+    # then wait 40 ms for the acknowledgement of its head.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 async def serve(
