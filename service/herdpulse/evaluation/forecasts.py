@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from herdpulse.arrays import Floats, Ints
-from herdpulse.pipeline.forecast import COVERAGE, forecast
+from herdpulse.pipeline.forecast import forecast
 from herdpulse.pipeline.hours import Hours
-from herdpulse.pipeline.profile import PROFILE_DAYS
+from herdpulse.pipeline.profile import COVERAGE, PROFILE_DAYS
 from herdpulse.pipeline.rules import Rules
 from herdpulse.pipeline.scores import Scores
 from herdpulse.pipeline.wall_clock import DAY_HOURS

@@ -18,7 +18,7 @@ from herdpulse.pipeline.rules import DEFAULT_SENSITIVITY, Policy, Rules
 from herdpulse.pipeline.scores import MAX_FILLED_HOURS, WINDOW_HOURS
 from herdpulse.pipeline.weights import fit_weights
 
-SENSITIVITIES = (0.4, 0.5, 0.65, 0.8, 0.9, DEFAULT_SENSITIVITY, 1.1, 1.25, 1.5)
+SENSITIVITIES = (0.5, 0.65, 0.8, 0.9, DEFAULT_SENSITIVITY, 1.1, 1.25)
 
 MAX_FALSE_PER_100 = 2.5
 """What cross-validation allows: in a herd of 200, five needless checks a day."""

@@ -67,36 +67,38 @@ def analyse(
         earlier: The episodes as they stood before `start` (see `Episode.before`): the open ones,
             and those resolved within `MEMORY_HOURS`.
     """
-    (analysis,) = _run(hours, [rules], start, end, earlier)
+    (analysis,) = _run(hours, [(rules, EpisodeLog(earlier))], start, end)
     return analysis
 
 
 def compare(hours: Hours, rules: Rules, settings: Sequence[tuple[Policy, float]]) -> list[Analysis]:
-    """What `analyse` gives under each policy and sensitivity, scoring the hours only once."""
+    """What `analyse` gives under each policy and sensitivity, scoring the hours only once.
+
+    The episodes are for counting: they have no onset, priority, sentence or evidence of their own.
+    """
     variants = [replace(rules, policy=policy, sensitivity=level) for policy, level in settings]
-    return _run(hours, variants, None, None, ())
+    return _run(hours, [(variant, EpisodeLog((), explained=False)) for variant in variants])
 
 
 def _run(
     hours: Hours,
-    variants: Sequence[Rules],
-    start: int | None,
-    end: int | None,
-    earlier: Sequence[Episode],
+    runs: Sequence[tuple[Rules, EpisodeLog]],
+    start: int | None = None,
+    end: int | None = None,
 ) -> list[Analysis]:
     if start is None:
         start = int(hours.hour.min()) if len(hours) else 0
     if end is None:
         end = int(hours.hour.max()) + 1 if len(hours) else start
-    logs = [EpisodeLog(earlier) for _ in variants]
+    shared_rules, _ = runs[0]
     parts = []
     for block_start, block_end in _blocks(hours, start, end):
-        stretch = Stretch(Herd.of(hours, variants[0], block_start, block_end), variants[0])
-        for rules, log in zip(variants, logs, strict=True):
+        stretch = Stretch(Herd.of(hours, shared_rules, block_start, block_end), shared_rules)
+        for rules, log in runs:
             DETECTORS[rules.policy](stretch, rules, log)
         parts.append(_rows(hours.cows, stretch.herd, stretch.scores))
     scores = Scores.joined(hours.cows, parts)
-    return [Analysis(scores, log.standing_at(end)) for log in logs]
+    return [Analysis(scores, log.standing_at(end)) for _, log in runs]
 
 
 def _blocks(hours: Hours, start: int, end: int) -> Iterator[tuple[int, int]]:

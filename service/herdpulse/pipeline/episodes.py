@@ -3,8 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from herdpulse.pipeline.alerts import AlertKind, Episode
+import numpy as np
+
+from herdpulse.arrays import Bools
+from herdpulse.pipeline.alerts import AlertKind, Episode, Priority
 
 QUIET_HOURS = 24
 """Signals fewer hours apart are one episode, which resolves this long after its last."""
@@ -29,10 +33,12 @@ class Signals:
 class EpisodeLog:
     """A farm's episodes, as analysis moves forward through its hours.
 
-    For one cow and kind, hours are given in ascending order.
+    For one cow and kind, hours are given in ascending order. Without `explained`, new episodes say
+    only who, what kind and when, which is much quicker and is all that counting them needs.
     """
 
-    def __init__(self, earlier: Iterable[Episode]) -> None:
+    def __init__(self, earlier: Iterable[Episode], *, explained: bool = True) -> None:
+        self._explained = explained
         self._earlier = [_Entry(episode, list(episode.signal_hours)) for episode in earlier]
         self._new: list[_Entry] = []
         self._by_age: defaultdict[tuple[str | None, AlertKind], list[_Entry]] = defaultdict(list)
@@ -41,32 +47,44 @@ class EpisodeLog:
 
     def add(self, signals: Signals) -> None:
         """Prolong the episode that the signals follow closely, and raise others for the rest."""
-        for hour in signals.hours:
-            if not self.prolong(signals.cow, signals.kind, hour):
-                self.open(signals.raise_at(hour))
+        cow, kind, hours = signals.cow, signals.kind, signals.hours
+        starts = np.flatnonzero(np.diff(hours, prepend=-np.inf) >= QUIET_HOURS).tolist()
+        for first, end in pairwise([*starts, len(hours)]):
+            if not self.prolong(cow, kind, hours[first]):
+                self.open(cow, kind, hours[first], signals.raise_at)
+            self._by_age[cow, kind][-1].signal_hours.extend(hours[first + 1 : end])
 
-    def open(self, episode: Episode) -> None:
-        """Take in an episode that has just been raised."""
-        entry = _Entry(episode, list(episode.signal_hours))
-        self._new.append(entry)
-        self._by_age[episode.cow, episode.kind].append(entry)
-
-    def is_open(self, cow: str | None, kind: AlertKind, hour: int) -> bool:
-        """Whether a signal in `hour` would prolong an episode."""
-        entries = self._by_age[cow, kind]
-        return bool(entries) and entries[-1].is_open_in(hour)
+    def open(
+        self, cow: str | None, kind: AlertKind, hour: int, raise_at: Callable[[int], Episode]
+    ) -> None:
+        """Raise a new episode in `hour`."""
+        if self._explained:
+            episode = raise_at(hour)
+        else:
+            episode = Episode(cow, kind, Priority.NORMAL, "", {}, hour, (hour,))
+        self._new.append(_Entry(episode, [hour]))
+        self._by_age[cow, kind].append(self._new[-1])
 
     def prolong(self, cow: str | None, kind: AlertKind, hour: int) -> bool:
         """Add a signal to the open episode; False if there is none."""
-        if not self.is_open(cow, kind, hour):
+        entries = self._by_age[cow, kind]
+        if not entries or not entries[-1].is_open_in(hour):
             return False
-        self._by_age[cow, kind][-1].signal_hours.append(hour)
+        entries[-1].signal_hours.append(hour)
         return True
 
     def signalled_since(self, cow: str, kind: AlertKind, hour: int) -> bool:
         """Whether she has had a signal of this kind in `hour` or after."""
         entries = self._by_age[cow, kind]
         return bool(entries) and entries[-1].signal_hours[-1] >= hour
+
+    def open_during(self, cow: str | None, kind: AlertKind, start: int, end: int) -> Bools:
+        """For each hour from `start` up to `end`, whether an episode is open in it."""
+        is_open = np.zeros(end - start, np.bool_)
+        for entry in self._by_age[cow, kind]:
+            first, last = entry.signal_hours[0] - start, entry.signal_hours[-1] - start
+            is_open[max(first, 0) : max(last + QUIET_HOURS, 0)] = True
+        return is_open
 
     def raised_hours(self, cow: str, kind: AlertKind) -> list[int]:
         """The hours that raised her episodes of this kind so far."""

@@ -15,13 +15,10 @@ from herdpulse.methods.hough import latest_trends
 from herdpulse.methods.sliding import sliding_sum
 from herdpulse.pipeline.herd import Herd
 from herdpulse.pipeline.hours import Hours, Weights
-from herdpulse.pipeline.profile import PROFILE_DAYS, daily_profile
+from herdpulse.pipeline.profile import PROFILE_DAYS, daily_profile, usual_range
 from herdpulse.pipeline.rules import Rules
 from herdpulse.pipeline.times import HOUR_S
 from herdpulse.pipeline.wall_clock import DAY_HOURS, local_hours
-
-COVERAGE = 0.8
-"""The share of hours that the interval is meant to hold."""
 
 _SMOOTHING_HOURS = 12
 _TREND_HOURS = 12
@@ -32,16 +29,13 @@ _FADE = 0.3
 _LASTING_SHARE = 0.15
 """The share of her recent departure that carries on; the rest is the chance timing of bouts."""
 
-_MIN_HOURS = DAY_HOURS
-"""An interval is read from at least this many of her past hours."""
-
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
     """A cow's expected activity level in the coming hours.
 
     Attributes:
-        low: With `high`, an interval meant to hold `COVERAGE` of the hours.
+        low: With `high`, an interval meant to hold `profile.COVERAGE` of the hours.
         trend: The dynamic-Hough change, per hour, of her smoothed departure from her profile.
     """
 
@@ -95,38 +89,24 @@ def forecast(
         return None
     row = herd.cows.index(cow)
     past = herd.since(herd.end - PROFILE_DAYS * DAY_HOURS)
-    seen = ~np.isnan(herd.activity[row, past])
+    low, high = usual_range(herd.activity[row, past], herd.local_hour[past])
     coming = local_hours(after + 1, after + 1 + horizon, rules.timezone)
     # The profile of the first hour's day serves throughout: later ones are not known yet.
     on_first_day = coming[0] // DAY_HOURS * DAY_HOURS + coming % DAY_HOURS
     usual = daily_profile(herd.activity, herd.local_hour, on_first_day)[row]
-    if seen.sum() < _MIN_HOURS or np.isnan(usual).any():
+    if np.isnan(low).any() or np.isnan(usual).any():
         return None
 
     ahead = outlook(herd)
     departure = ahead.departure[row, 0] * _FADE ** np.arange(horizon)
     activity = _possible(usual + departure, rules.weights)
-    usual_range = _usual_range(herd.activity[row, past][seen], herd.local_hour[past][seen])
-    low, high = usual_range[coming % DAY_HOURS].T
     return Forecast(
         hour=np.arange(after + 1, after + 1 + horizon),
         activity=activity,
-        low=np.minimum(low, activity),
-        high=np.maximum(high, activity),
+        low=np.minimum(low[coming % DAY_HOURS], activity),
+        high=np.maximum(high[coming % DAY_HOURS], activity),
         trend=float(ahead.trend[row, 0]),
     )
-
-
-def _usual_range(activity: Floats, local_hour: Ints) -> Floats:
-    """24 × 2: at each hour of the day, the quantiles of her hours nearest to it on the clock."""
-    half_day, tail = DAY_HOURS // 2, (1 - COVERAGE) / 2
-    ranges = np.empty((DAY_HOURS, 2))
-    for hour in range(DAY_HOURS):
-        apart = np.abs((local_hour - hour + half_day) % DAY_HOURS - half_day)
-        nearest = activity[apart <= np.sort(apart)[_MIN_HOURS - 1]]
-        # Weibull's positions are the ones that hold a new value as often as they claim.
-        ranges[hour] = np.quantile(nearest, (tail, 1 - tail), method="weibull")
-    return ranges
 
 
 def _possible(activity: Floats, weights: Weights) -> Floats:

@@ -36,6 +36,7 @@ class Herd:
         cow: Each row's index in the `cows` of the `Hours` it came from.
         local_hour: Each column's place on the farm's wall clock.
         budget_s: Zones × cows × hours.
+        heard: For each column, whether any cow was observed at all, however briefly.
     """
 
     cows: Sequence[str]
@@ -45,13 +46,16 @@ class Herd:
     local_hour: Ints
     activity: Floats
     budget_s: Floats
+    heard: Bools
 
     @classmethod
     def of(cls, hours: Hours, rules: Rules, start: int, end: int) -> Self:
         """Lay out the rows of `hours` that bear on the hours from `start` up to `end`."""
         first = start - LOOKBACK_HOURS
         until = np.minimum(_gone_hours(hours.cows, rules), end)
-        kept = hours.take(hours.usable & (hours.hour >= first) & (hours.hour < until[hours.cow]))
+        within = (hours.hour >= first) & (hours.hour < until[hours.cow])
+        heard = np.bincount(hours.hour[within] - first, minlength=end - first) > 0
+        kept = hours.take(within & hours.usable)
         present = np.bincount(kept.cow, minlength=len(hours.cows)) > 0
         cow = np.flatnonzero(present)
         row = np.cumsum(present) - 1
@@ -59,7 +63,8 @@ class Herd:
         budget_s[:, row[kept.cow], kept.hour - first] = kept.rest_s, kept.alley_s, kept.eat_s
         names = [hours.cows[index] for index in cow.tolist()]
         local_hour = local_hours(first, end, rules.timezone)
-        return cls(names, cow, start, end, local_hour, rules.weights.activity(*budget_s), budget_s)
+        activity = rules.weights.activity(*budget_s)
+        return cls(names, cow, start, end, local_hour, activity, budget_s, heard)
 
     def column(self, hour: int) -> int:
         """The column that holds `hour`."""

@@ -8,6 +8,12 @@ from herdpulse.pipeline.wall_clock import DAY_HOURS
 PROFILE_DAYS = 10
 """A day's profile is made of this many days before it, so it is fixed at local midnight."""
 
+COVERAGE = 0.8
+"""The share of hours that her usual range is meant to hold."""
+
+_RANGE_HOURS = DAY_HOURS
+"""A range is read from at least this many of her hours."""
+
 _MIN_HOURS = 8
 """With fewer hours in those days she has no profile."""
 
@@ -40,6 +46,24 @@ def daily_profile(values: Floats, local_hour: Ints, wanted: Ints) -> Floats:
     nearby = _lean(_with_neighbours(total), _with_neighbours(count), overall)
     day, hour = np.divmod(wanted, DAY_HOURS)
     return _lean(total, count, nearby)[:, day - first_day, hour]
+
+
+def usual_range(values: Floats, local_hour: Ints) -> Floats:
+    """2 × ... × 24: the low and high quantiles of one cow's hours nearest each hour of the day.
+
+    `values` may hold several measures of hers, on its first axes. With too few hours, all is NaN.
+    """
+    seen = ~np.isnan(values).reshape(-1, len(local_hour)).any(axis=0)
+    ranges = np.full((2, *values.shape[:-1], DAY_HOURS), np.nan)
+    if seen.sum() < _RANGE_HOURS:
+        return ranges
+    half_day, tail = DAY_HOURS // 2, (1 - COVERAGE) / 2
+    for hour in range(DAY_HOURS):
+        apart = np.abs((local_hour - hour + half_day) % DAY_HOURS - half_day)
+        nearest = values[..., seen & (apart <= np.sort(apart[seen])[_RANGE_HOURS - 1])]
+        # Weibull's positions are the ones that hold a new value as often as they claim.
+        ranges[..., hour] = np.quantile(nearest, (tail, 1 - tail), axis=-1, method="weibull")
+    return ranges
 
 
 def by_day(values: Floats, local_hour: Ints, first_day: int, end_day: int) -> Floats:

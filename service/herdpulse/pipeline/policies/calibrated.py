@@ -4,6 +4,7 @@ docs/alerts.md says how it decides, and why.
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +25,9 @@ _SIGNS_OF = {
 
 _COW_SIGNS = tuple(sign for signs in _SIGNS_OF.values() for sign in signs)
 
+_UPSET = 2 / 3
+"""What a cow's signs count for while a herd alert is open."""
+
 _RECOVERY_HOURS = 48
 """A cow makes up for lost rest after a spell, and the longer windows still hold the spell."""
 
@@ -31,8 +35,8 @@ _RECOVERY_HOURS = 48
 def detect_calibrated(stretch: Stretch, rules: Rules, log: EpisodeLog) -> None:
     """Raise and prolong the `heat`, `health`, `rhythm` and `herd` episodes of a stretch."""
     judge = _Judge(stretch, rules, log)
-    judge.cows()
     judge.herd()
+    judge.cows()
 
 
 class _Judge:
@@ -48,6 +52,8 @@ class _Judge:
         herd, signs, rules = self._stretch.herd, self._stretch.signs, self._rules
         shares = np.stack([signs[sign].own / limit_of(sign, rules.limits) for sign in _COW_SIGNS])
         shares *= np.array([rules.sensitivity_for(cow) for cow in herd.cows])[:, None]
+        # On a day that upsets the herd, every cow strays farther, and not all of them the same way.
+        shares[..., self._log.open_during(None, AlertKind.HERD, herd.start, herd.end)] *= _UPSET
         notable = (shares > rules.limits.seconded).any(axis=0) & herd.may_alert(rules)
         cells = zip(np.argwhere(notable).tolist(), shares[:, notable].T.tolist(), strict=True)
         for (row, column), share in cells:
@@ -61,7 +67,8 @@ class _Judge:
         for column in np.flatnonzero(shares.max(axis=1) > 1).tolist():
             hour, strongest = self._stretch.herd.start + column, shares[column].argmax()
             if not self._log.prolong(None, AlertKind.HERD, hour):
-                self._log.open(self._explain.herd_alert(signs[strongest], hour, limits[strongest]))
+                raise_at = partial(self._explain.herd_alert, signs[strongest], limits[strongest])
+                self._log.open(None, AlertKind.HERD, hour, raise_at)
 
     def _cow(self, row: int, hour: int, shares: Mapping[Sign, float]) -> None:
         """Signal the clearest kind that fits. One spell raises no vaguer alert besides."""
@@ -75,9 +82,11 @@ class _Judge:
                 return
             for sign in notable:
                 if shares[sign] > 1 or is_seconded(sign, self._stretch, row, hour, rules, log):
-                    factor = 1 if shares[sign] > 1 else rules.limits.seconded
-                    limit = limit_of(sign, rules.limits) * factor / rules.sensitivity_for(cow)
-                    log.open(self._explain.cow_alert(kind, sign, row, hour, limit))
+                    size = self._stretch.signs[sign].own[row, hour - self._stretch.herd.start]
+                    limit = size / shares[sign] * (1 if shares[sign] > 1 else rules.limits.seconded)
+                    log.open(
+                        cow, kind, hour, partial(self._explain.cow_alert, kind, sign, row, limit)
+                    )
                     return
             has_clearer_cause |= bool(notable)
             explained = log.signalled_since(cow, kind, hour - _RECOVERY_HOURS)

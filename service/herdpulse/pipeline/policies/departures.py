@@ -10,6 +10,9 @@ from herdpulse.pipeline.policies.normal import PAST_DAYS, Normal
 from herdpulse.pipeline.profile import by_day
 from herdpulse.pipeline.wall_clock import DAY_HOURS
 
+_OUTAGE_DOUBT_S = 20 * 60
+"""How far an hour of any cow typically lies from her usual, and so may have in an outage."""
+
 
 class Departures:
     """The seconds that cows spent in each zone, less their usual ones.
@@ -19,7 +22,6 @@ class Departures:
 
     def __init__(self, herd: Herd) -> None:
         self.herd = herd
-        self._heard = ~np.isnan(herd.budget_s[REST]).all(axis=0)
         self._usual_s: dict[int, Floats] = {}
 
     def days(self) -> Iterator[tuple[int, range, Normal]]:
@@ -44,7 +46,12 @@ class Departures:
         columns = self._columns(hours)
         spent_s = np.nan_to_num(self.herd.budget_s[:, :, columns][:, rows])
         departure_s: Floats = np.nan_to_num(spent_s - self.usual_s(hours, rows))
-        return departure_s * self._heard[columns]
+        return departure_s * self.herd.heard[columns]
+
+    def doubt_s(self, hours: range) -> Floats:
+        """Cows × `hours`: how much of a departure each hour lost in an outage may have undone."""
+        expected = ~np.isnan(self.usual_s(hours, slice(None))[REST])
+        return np.where(expected & ~self.herd.heard[self._columns(hours)], _OUTAGE_DOUBT_S, 0.0)
 
     def usual_s(self, hours: range, rows: slice | list[int]) -> Floats:
         """Zones × cows × `hours`: their usual seconds, NaN where they have none."""
@@ -55,13 +62,13 @@ class Departures:
         return slice(self.herd.column(hours.start), self.herd.column(hours.stop))
 
 
-def beyond_doubt(departure_s: Floats) -> Floats:
+def beyond_doubt(departure_s: Floats, doubt_s: Floats) -> Floats:
     """What is left of zones × ... departures if all unobserved time went the most usual way.
 
     Time that is missing from one zone and turns up in no other says that an antenna failed, and
     nothing about the cow. So a loss counts only as far as another zone gained, and the reverse.
     """
     unobserved_s = -departure_s.sum(axis=0)
-    lost_s = np.minimum(departure_s + np.maximum(unobserved_s, 0), 0)
-    gained_s = np.maximum(departure_s + np.minimum(unobserved_s, 0), 0)
+    lost_s = np.minimum(departure_s + np.maximum(unobserved_s, 0) + doubt_s, 0)
+    gained_s = np.maximum(departure_s + np.minimum(unobserved_s, 0) - doubt_s, 0)
     return np.where(departure_s < 0, lost_s, gained_s)

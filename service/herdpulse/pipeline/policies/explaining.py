@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from herdpulse.arrays import Floats
+from herdpulse.methods.hough import latest_trends
 from herdpulse.pipeline.alerts import AlertKind, Episode, Evidence, Priority
 from herdpulse.pipeline.episodes import EpisodeLog
-from herdpulse.pipeline.herd import EAT
+from herdpulse.pipeline.herd import EAT, Herd
 from herdpulse.pipeline.policies import wording
-from herdpulse.pipeline.policies.seconding import cycle_days, eating_trend_s
+from herdpulse.pipeline.policies.seconding import cycle_days
 from herdpulse.pipeline.policies.signs import SLOW_DAYS, Sign
 from herdpulse.pipeline.policies.stretch import Stretch
 from herdpulse.pipeline.policies.wording import MEANINGS, Change
@@ -25,6 +26,7 @@ _SHIFTED = 2.0
 """A cow that departs this far is counted among those that a herd alert is about."""
 
 _NAMED_COWS = 20
+_TREND_DAYS = 5
 
 
 class Explainer:
@@ -35,7 +37,7 @@ class Explainer:
         self._rules = rules
         self._log = log
 
-    def cow_alert(self, kind: AlertKind, sign: Sign, row: int, hour: int, limit: float) -> Episode:
+    def cow_alert(self, kind: AlertKind, sign: Sign, row: int, limit: float, hour: int) -> Episode:
         """The episode for a cow whose `sign` has passed `limit`."""
         herd, scores, rules = self._stretch.herd, self._stretch.scores, self._rules
         cow, column, reading = herd.cows[row], hour - herd.start, self._stretch.signs[sign]
@@ -57,12 +59,13 @@ class Explainer:
             summary = wording.heat_sentence(cow, change, hour, days, rules)
             priority = Priority.NORMAL if days is None else Priority.HIGH
         else:
-            evidence["eat_trend_min"] = _figure(eating_trend_s(herd, row, hour) / 60)
-            summary = wording.cow_sentence(cow, change, rules)
+            eat_trend_s = _eat_trend_s(herd, row, hour)
+            evidence["eat_trend_min"] = _figure(eat_trend_s / 60)
+            summary = wording.cow_sentence(cow, change, eat_trend_s, rules)
             priority = _priority(change)
         return Episode(cow, kind, priority, summary, evidence, change.onset_hour, (hour,))
 
-    def herd_alert(self, sign: Sign, hour: int, limit: float) -> Episode:
+    def herd_alert(self, sign: Sign, limit: float, hour: int) -> Episode:
         """The episode for a `sign` that much of the herd shows beyond `limit`."""
         herd, signs = self._stretch.herd, self._stretch.signs
         column = hour - herd.start
@@ -120,6 +123,17 @@ def _lasted_h(departure_s: Floats) -> int:
     """Over how many of the last hours a step up explains the departures best."""
     hours = np.arange(1, len(departure_s) + 1)
     return int(hours[np.argmax(departure_s[::-1].cumsum() / np.sqrt(hours))])
+
+
+def _eat_trend_s(herd: Herd, row: int, hour: int) -> float:
+    """By how much the dynamic Hough transform expects her daily eating to change by tomorrow.
+
+    NaN if an hour of her last three days is missing.
+    """
+    end = herd.column(hour) + 1
+    days = herd.budget_s[EAT, row, end - _TREND_DAYS * DAY_HOURS : end].reshape(1, -1, DAY_HOURS)
+    step, _ = latest_trends(np.sum(days, axis=-1))
+    return float(step[0])
 
 
 def _priority(change: Change) -> Priority:

@@ -1,11 +1,7 @@
 """Second signs, from outside the hours being judged, that make a weaker departure credible."""
 
-import numpy as np
-
-from herdpulse.methods.hough import latest_trends
 from herdpulse.pipeline.alerts import AlertKind
 from herdpulse.pipeline.episodes import EpisodeLog
-from herdpulse.pipeline.herd import EAT, Herd
 from herdpulse.pipeline.policies.signs import Sign
 from herdpulse.pipeline.policies.stretch import Stretch
 from herdpulse.pipeline.rules import Rules
@@ -13,8 +9,6 @@ from herdpulse.pipeline.wall_clock import DAY_HOURS, local_time
 
 CYCLE_DAYS = range(18, 25)
 """How many days after a heat a cow that is not in calf has her next."""
-
-_TREND_DAYS = 5
 
 
 def is_seconded(
@@ -36,23 +30,16 @@ def cycle_days(cow: str, hour: int, rules: Rules, log: EpisodeLog) -> int | None
     Recorded heats count, and so do her heat alerts unless they were dismissed.
     """
     own = rules.of_cow(cow)
-    alerted = set(log.raised_hours(cow, AlertKind.HEAT)) - own.false_heat_hours
+    alerted = [
+        raised
+        for raised in log.raised_hours(cow, AlertKind.HEAT)
+        if hour - raised <= CYCLE_DAYS.stop * DAY_HOURS and raised not in own.false_heat_hours
+    ]
     heats = (*own.heat_days, *(local_time(raised, rules.timezone).date() for raised in alerted))
     today = local_time(hour, rules.timezone).date()
     return min(
         (days for heat in heats if (days := (today - heat).days) in CYCLE_DAYS), default=None
     )
-
-
-def eating_trend_s(herd: Herd, row: int, hour: int) -> float:
-    """By how much the dynamic Hough transform expects her daily eating to change by tomorrow.
-
-    NaN if an hour of her last three days is missing.
-    """
-    end = herd.column(hour) + 1
-    days = herd.budget_s[EAT, row, end - _TREND_DAYS * DAY_HOURS : end].reshape(1, -1, DAY_HOURS)
-    step, _ = latest_trends(np.sum(days, axis=-1))
-    return float(step[0])
 
 
 def _thesis_agrees(stretch: Stretch, row: int, hour: int, rules: Rules) -> bool:

@@ -1,8 +1,7 @@
 """The signs that `calibrated` watches, each in units of the cow's own spread."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from enum import StrEnum
-from typing import Self
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from herdpulse.pipeline.defaults import default_threshold
 from herdpulse.pipeline.herd import ALLEY, EAT, REST
 from herdpulse.pipeline.policies.departures import Departures, beyond_doubt
 from herdpulse.pipeline.policies.normal import Normal, leaning_on_herd
+from herdpulse.pipeline.policies.reading import Reading, Seen
 from herdpulse.pipeline.policy_limits import Limits
 from herdpulse.pipeline.profile import PROFILE_DAYS, by_day
 from herdpulse.pipeline.rules import Rules
@@ -26,16 +26,6 @@ SLOW_DAYS = 3
 
 _SLOW_SPREAD = 2.0
 """Their spread in one day's: above the square root of three, as neighbouring days are alike."""
-
-_HERD_SHARE = 1 / 5
-_MIN_HERD_COWS = 3
-"""So many cows departing together have a common cause."""
-
-_ORDINARY = 1.0
-"""A fifth of any herd departs about this far on any day."""
-
-_EXCUSE = 2.0
-"""Cows respond unequally to a common cause, so each is allowed twice the herd's departure."""
 
 _MAX_UNOBSERVED_S = HOUR_S
 """FBAT reads unobserved time as inactivity, so it is not heeded with more of it than this."""
@@ -70,71 +60,57 @@ def limit_of(sign: Sign, limits: Limits) -> float:
             return limits.rhythm
 
 
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """One sign, over a herd's hours from its `start` on.
-
-    Attributes:
-        size: Cows × hours: how far she departs; NaN where she cannot be judged.
-        shared: For each hour, how much farther than is ordinary a fifth of the herd departs.
-        own: `size`, less what `shared` excuses. The herd can excuse a cow, but never accuse her.
-    """
-
-    size: Floats
-    shared: Floats
-    own: Floats
-
-    @classmethod
-    def of(cls, size: Floats) -> Self:
-        """Set each cow's departure beside the herd's in the same hour."""
-        judged = np.count_nonzero(~np.isnan(size), axis=0)
-        many = np.maximum(np.ceil(judged * _HERD_SHARE).astype(np.int64), _MIN_HERD_COWS)
-        padded = np.pad(size, ((0, _MIN_HERD_COWS), (0, 0)), constant_values=np.nan)
-        reached = -np.sort(-padded, axis=0)[many - 1, np.arange(size.shape[1])]
-        shared = np.fmax(reached - _ORDINARY, 0)
-        return cls(size, shared, size - _EXCUSE * shared)
-
-
 def read_signs(departures: Departures, scores: HerdScores, rules: Rules) -> dict[Sign, Reading]:
     """Every sign, for each cow and hour. She is judged only in the hours that she has."""
     herd = departures.herd
-    sizes = {sign: np.empty_like(scores.fbat) for sign in Sign}
     aligned = fbat_distances(herd.activity).aligned
     aligned_hour = herd.local_hour[WINDOW_HOURS - 1 :]
+    by_days = []
     for day, hours, normal in departures.days():
         columns = slice(hours.start - herd.start, hours.stop - herd.start)
-        hourly_s = departures.hourly_s(range(hours.start - SLOW_DAYS * DAY_HOURS + 1, hours.stop))
-        for sign, size in _budget_signs(hourly_s, normal, rules.limits.heat_window_h).items():
-            sizes[sign][:, columns] = size
+        past = range(hours.start - SLOW_DAYS * DAY_HOURS + 1, hours.stop)
+        hourly_s = departures.hourly_s(past)
         earlier = by_day(aligned, aligned_hour, day - PROFILE_DAYS, day)
         rhythm = _rhythm(scores.fbat_aligned[:, columns], earlier, normal, rules)
         unobserved_s = _sums(np.abs(hourly_s.sum(axis=0)), WINDOW_HOURS, len(hours))
-        sizes[Sign.RHYTHM][:, columns] = np.where(unobserved_s > _MAX_UNOBSERVED_S, np.nan, rhythm)
-    missing = np.isnan(herd.activity[:, herd.since(herd.start)])
-    return {sign: Reading.of(np.where(missing, np.nan, size)) for sign, size in sizes.items()}
+        rhythm[unobserved_s > _MAX_UNOBSERVED_S] = np.nan
+        has = ~np.isnan(herd.activity[:, herd.column(past.start) : herd.column(past.stop)])
+        seen = Seen(has[:, -len(hours) :], _sums(has * 1.0, DAY_HOURS, len(hours)) > 0)
+        signs = _budget_signs(hourly_s, departures.doubt_s(past), seen, normal, rules.limits)
+        by_days.append(signs | {Sign.RHYTHM: Reading.of(rhythm, seen)})
+    return {sign: Reading.joined([signs[sign] for signs in by_days]) for sign in Sign}
 
 
-def _budget_signs(hourly_s: Floats, normal: Normal, heat_window_h: int) -> dict[Sign, Floats]:
-    count = hourly_s.shape[-1] - SLOW_DAYS * DAY_HOURS + 1
-
+def _budget_signs(
+    hourly_s: Floats, doubt_s: Floats, seen: Seen, normal: Normal, limits: Limits
+) -> dict[Sign, Reading]:
     def sizes(window_h: int, count: int) -> Floats:
-        return beyond_doubt(_sums(hourly_s, window_h, count)) / normal.spread_s(window_h)[..., None]
+        sure_s = beyond_doubt(_sums(hourly_s, window_h, count), _sums(doubt_s, window_h, count))
+        return sure_s / normal.spread_s(window_h)[..., None]
 
-    short = sizes(heat_window_h, count)
-    days = sizes(DAY_HOURS, count + (SLOW_DAYS - 1) * DAY_HOURS)
-    daily = days[..., -count:]
-    eat_lost = np.stack([-days[EAT, :, day * DAY_HOURS :][:, :count] for day in range(SLOW_DAYS)])
+    count = seen.now.shape[1]
+    short = sizes(limits.heat_window_h, count)
+    daily = sizes(DAY_HOURS, count + (SLOW_DAYS - 1) * DAY_HOURS)
+    eating = [
+        Reading.of(-daily[EAT, :, day * DAY_HOURS :][:, :count], seen) for day in range(SLOW_DAYS)
+    ]
+    falling = Reading.of(_lasting([day.size for day in eating]), seen)
+    # The herd may have gone short on only one of the days, so each is excused by itself.
+    falling = replace(falling, own=np.minimum(falling.own, _lasting([day.own for day in eating])))
     return {
-        Sign.RESTLESS: (short[ALLEY] - short[REST]) / 2,
-        Sign.MISSED_MEAL: -short[EAT],
-        Sign.EATING_LESS: -daily[EAT],
-        # Each day must bear its part, so one bad day, such as a heat's, is no trend.
-        Sign.EATING_FALLING: np.minimum(
-            eat_lost.sum(axis=0) / _SLOW_SPREAD, eat_lost.min(axis=0) * SLOW_DAYS
-        ),
-        Sign.RESTING_MORE: daily[REST],
-        Sign.RESTING_LESS: -daily[REST],
+        Sign.RESTLESS: Reading.of((short[ALLEY] - short[REST]) / 2, seen),
+        Sign.MISSED_MEAL: Reading.of(-short[EAT], seen),
+        Sign.EATING_LESS: eating[-1],
+        Sign.EATING_FALLING: falling,
+        Sign.RESTING_MORE: Reading.of(daily[REST, :, -count:], seen),
+        Sign.RESTING_LESS: Reading.of(-daily[REST, :, -count:], seen),
     }
+
+
+def _lasting(days: list[Floats]) -> Floats:
+    """The days' sizes as one. Each must bear its part, so that a single bad day is no trend."""
+    size: Floats = np.minimum(np.sum(days, axis=0) / _SLOW_SPREAD, np.min(days, axis=0) * SLOW_DAYS)
+    return size
 
 
 def _rhythm(aligned: Floats, earlier: Floats, normal: Normal, rules: Rules) -> Floats:

@@ -4,7 +4,8 @@ from functools import cached_property
 
 from herdpulse.pipeline.herd import Herd
 from herdpulse.pipeline.policies.departures import Departures
-from herdpulse.pipeline.policies.signs import Reading, Sign, read_signs
+from herdpulse.pipeline.policies.reading import Reading
+from herdpulse.pipeline.policies.signs import Sign, read_signs
 from herdpulse.pipeline.rules import Rules
 from herdpulse.pipeline.scoring import score
 

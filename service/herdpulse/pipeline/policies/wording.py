@@ -31,6 +31,9 @@ class Meaning(NamedTuple):
     advice: str
 
 
+_STEEP_S = 20 * 60
+"""A trend that takes a meal off her eating each day is worth a mention."""
+
 _APPETITE = "Check her appetite, temperature, udder and gait."
 _DOING = {REST: "resting", ALLEY: "in the alleys", EAT: "eating"}
 
@@ -53,13 +56,14 @@ def called(cow: str, rules: Rules) -> str:
     return f"{nickname} ({cow})" if nickname else f"cow {cow}"
 
 
-def cow_sentence(cow: str, change: Change, rules: Rules) -> str:
+def cow_sentence(cow: str, change: Change, eat_trend_s: float, rules: Rules) -> str:
     """For a `health` or a `rhythm` alert."""
     meaning = MEANINGS[change.sign]
     since = _moment(change.onset_hour, rules)
+    falling = ", and still falling" if meaning.zone == EAT and eat_trend_s < -_STEEP_S else ""
     return (
         f"{_subject(cow, rules)} has been {meaning.state} since about {since}: "
-        f"{_figures(change)}. {meaning.advice}"
+        f"{_figures(change)}{falling}. {meaning.advice}"
     )
 
 
