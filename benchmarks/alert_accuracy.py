@@ -15,14 +15,14 @@ from herdpulse.pipeline.rules import Rules
 GRID = [
     Limits(heat_window_h=window_h, heat=heat, seconded=seconded)
     for window_h, heat, seconded in product(
-        (8, 12, 16, 20), (3.1, 3.4, 3.7, 4.0, 4.3, 4.6), (0.75, 0.85, 1)
+        (8, 11, 14, 17), (3.0, 3.3, 3.6, 3.9, 4.2, 4.5), (0.75, 0.85, 1)
     )
 ]
 VARIED = {
-    "heat_window_h": (8, 16),
-    "heat": (3.4, 4.0, 4.3),
-    "eating": (3.0, 3.5),
-    "rhythm": (7,),
+    "heat_window_h": (12, 16),
+    "heat": (3.3, 3.9),
+    "eating": (2.7, 3.3),
+    "rhythm": (6, 9),
     "seconded": (0.85, 1),
 }
 

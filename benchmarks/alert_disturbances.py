@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 from alert_herds import copy_of, folder_argument, herds
 
 from herdpulse.pipeline.alerts import COW_KINDS, AlertKind
@@ -16,15 +15,16 @@ def between(hours, first, end):
     return (hours.hour >= first) & (hours.hour < end)
 
 
+def late_day(hours, midnight):
+    """Everything from 06:00 comes three hours late, and the evening's last three come first."""
+    rows = between(hours, midnight + 6, midnight + 24)
+    hours.hour[rows] = midnight + 6 + (hours.hour[rows] - midnight - 6 + 3) % 18
+    return hours
+
+
 def late_feeding(hours, midnight):
-    """The day from 06:00 runs three hours late: they wait in the alleys, and catch up at night."""
-    waiting = between(hours, midnight + 6, midnight + 9)
-    day = between(hours, midnight + 9, midnight + 24)
-    row_of = {key: row for row, key in enumerate(zip(hours.cow, hours.hour, strict=True))}
-    rows = np.flatnonzero(day)
-    earlier = [row_of.get((hours.cow[row], hours.hour[row] - 3), row) for row in rows]
-    for seconds in (hours.rest_s, hours.alley_s, hours.eat_s):
-        seconds[rows] = seconds[earlier]
+    """The day runs late, and until 09:00 the cows stand in the alleys instead of eating."""
+    waiting = between(late_day(hours, midnight), midnight + 6, midnight + 9)
     hours.alley_s[waiting] += hours.eat_s[waiting]
     hours.eat_s[waiting] = 0
     return hours
@@ -56,7 +56,8 @@ def dead_antenna(zone):
 
 
 DISTURBANCES = {
-    "feeding 3 h late": late_feeding,
+    "feeding 3 h late": late_day,
+    "the same, cows waiting": late_feeding,
     "no feed for 12 h": no_feed,
     "clock change": clock_change,
     "2 h outage": outage,

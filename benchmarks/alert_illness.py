@@ -119,9 +119,9 @@ def main():
         report(label, trial(sets, len(course), partial(eat_less, course)), len(course))
 
     cases = list(trial(sets, LONG_DAYS, partial(eat_less, (0.5,) * LONG_DAYS)))
-    last_day = 24 * (LONG_DAYS - 1)
     still = [
-        any(0 <= h - at - last_day < 24 for e in es for h in e.signal_hours) for at, es in cases
+        any((hour - first) // 24 == LONG_DAYS - 1 for e in episodes for hour in e.signal_hours)
+        for first, episodes in cases
     ]
     print(f"50% less for {LONG_DAYS} days: still signalled on the last in {np.mean(still):.0%}")
 

@@ -17,10 +17,10 @@ class Limits:
         seconded: What is left of a limit when a second sign agrees, or her alert is still open.
     """
 
-    heat_window_h: int = 12
-    heat: float = 3.7
-    eating: float = 3.2
+    heat_window_h: int = 14
+    heat: float = 3.6
+    eating: float = 3.0
     resting: float = 4.0
-    rhythm: float = 9.0
+    rhythm: float = 7.0
     herd_factor: float = 0.5
     seconded: float = 0.75

@@ -12,7 +12,7 @@ _HERD_SHARE = 1 / 5
 _MIN_HERD_COWS = 3
 """So many cows departing together have a common cause."""
 
-_ORDINARY = 1.0
+_ORDINARY = 0.75
 """A fifth of any herd departs about this far on any day."""
 
 _EXCUSE = 2.0
