@@ -16,7 +16,8 @@ from herdpulse.api.paths import NameInPath
 from herdpulse.api.periods import LATEST, Period, ThePeriod, in_utc
 from herdpulse.feeds.exports import DECIMALS
 from herdpulse.pipeline.engine import LOOKBACK_HOURS
-from herdpulse.pipeline.forecast import COVERAGE, forecast
+from herdpulse.pipeline.forecast import forecast
+from herdpulse.pipeline.profile import COVERAGE
 from herdpulse.pipeline.scores import MEASURES
 from herdpulse.pipeline.times import hour_of, start_of
 from herdpulse.store import cows, farms, hours, scores, tables
