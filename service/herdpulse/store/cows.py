@@ -102,6 +102,7 @@ def listed(
     """
     is_real = or_(
         cows.c.nickname.is_not(None),
+        ~exists().where(tags.c.farm_id == cows.c.farm_id, tags.c.name == cows.c.name),
         *(exists().where(table.c.cow_id == cows.c.id) for table in (assignments, hours, events)),
     )
     query = _cows(farm).where(cows.c.name > after, is_real).order_by(cows.c.name).limit(limit)

@@ -144,7 +144,9 @@ class Importer:
             placed = place(barn, fixes, refused)
             return Receipt(len(placed.fixes), placed.ignored)
         with self._database.begin() as transaction:
-            receipt = store_fixes(transaction, self._farm, fixes, refused, utc_now())
+            receipt = store_fixes(
+                transaction, self._farm, fixes, refused, utc_now(), from_file=True
+            )
         self._open_hour = max(self._open_hour, int(fixes.t.max() // HOUR_S) + 1)
         return receipt
 

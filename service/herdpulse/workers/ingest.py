@@ -36,7 +36,13 @@ class Receipt:
 
 
 def store_fixes(
-    transaction: Transaction, farm: Farm, fixes: Fixes, rejects: Rejects, now: datetime
+    transaction: Transaction,
+    farm: Farm,
+    fixes: Fixes,
+    rejects: Rejects,
+    now: datetime,
+    *,
+    from_file: bool = False,
 ) -> Receipt:
     """Store one farm's fixes. Those refused are added to `rejects`, for the caller to store."""
     if not len(fixes):
@@ -47,7 +53,8 @@ def store_fixes(
         return Receipt()
     placed = place(barn, fixes, rejects)
     # First, because it makes concurrent ingest of one farm take turns and so cannot deadlock.
-    feeds.advance(transaction, farm, datetime.fromtimestamp(fixes.t.max(), UTC), now)
+    latest_at = datetime.fromtimestamp(fixes.t.max(), UTC)
+    feeds.advance(transaction, farm, latest_at, now, from_file=from_file)
     return Receipt(_store_placed(transaction, farm, placed, rejects), placed.ignored)
 
 

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from herdpulse.clock import utc_now
 from herdpulse.pipeline.alerts import AlertKind, Episode, Priority
-from herdpulse.store import alert_writes, hours, names, progress
+from herdpulse.pipeline.rules import Policy
+from herdpulse.store import alert_writes, farms, hours, names, progress
 from herdpulse.store.tables import cows
 from herdpulse.workers.settle import settle
 from tests.support.herds import MARCH_15, daily_wave, hours_of
@@ -11,7 +14,7 @@ from tests.support.herds import MARCH_15, daily_wave, hours_of
 
 @pytest.fixture
 def herd(database, farm):
-    """Ten analysed days from 15 March 2024. `restless` has a spell on day 4 and one at the end."""
+    """Ten days from 15 March 2024, under `fbat`. `restless` has a spell on day 4, and one last."""
     steady = daily_wave(240)
     restless, new, gone = steady.copy(), steady.copy(), steady.copy()
     restless[96:108] = restless[-12:] = 1500
@@ -19,6 +22,7 @@ def herd(database, farm):
     with database.begin() as transaction:
         rows = hours_of(steady=steady, restless=restless, new=new, gone=gone)
         hours.put_reported(transaction, farm, rows)
+        farms.change(transaction, farm, replace(farm.settings, policy=Policy.FBAT))
     settle(database, farm, 0)
 
 

@@ -4,9 +4,10 @@ import pytest
 from typer.testing import CliRunner
 
 from herdpulse.cli.imports import app
+from herdpulse.clock import utc_now
 from herdpulse.feeds import parts
 from herdpulse.pipeline.times import HOUR_S
-from herdpulse.store import rejects
+from herdpulse.store import feeds, rejects
 from tests.support.api import NORTH, every_item
 from tests.support.herds import MARCH_15
 from tests.support.store import stored_hours
@@ -81,6 +82,17 @@ def test_fixes_in_the_wrong_unit_are_refused_before_any_is_stored(load, database
     assert stored_hours(database, farm) == {}
     forced = load("positions --force", content)
     assert (forced.exit_code, "Warning: 0.csv: 99% of the fixes" in forced.stderr) == (0, True)
+
+
+def test_a_recent_file_is_no_live_feed(load, database, farm):
+    load("positions", f"tag,t,x,y\n7,{utc_now().timestamp():.0f},25,5\n")
+    with database.begin() as transaction:
+        assert feeds.state(transaction, farm).live_at is None
+
+
+def test_a_listed_cow_is_in_the_herd_before_she_has_a_tag(load, client):
+    load("cows", "cow,tag\n12,")
+    assert [cow["id"] for cow in every_item(client, f"{NORTH}/cows")] == ["12"]
 
 
 def test_a_herd_list_names_cows_and_moves_hours_from_each_date(load, client, database, farm):
