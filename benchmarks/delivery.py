@@ -105,7 +105,10 @@ def main():
 
         with database.begin() as transaction:
             transaction.execute(text(_COPY_AN_ALERT), {"farm": farm.id, "count": count})
-            transaction.execute(text("ANALYZE"))
+        # Or the server would be tidying up after that insert while the polls are timed.
+        with database.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            for statement in ("VACUUM ANALYZE", "CHECKPOINT"):
+                connection.execute(text(statement))
         # The first farm has one old change, which a poor query plan would seek among all the rest.
         for name in ("north", "farm0"):
             keys = [bearer(database, "admin") for _ in range(POLLERS)]

@@ -69,6 +69,7 @@ def skip_pointless(
 
     Returns whether any of the chosen was skipped.
     """
+    pointless: ColumnElement[bool]
     if endpoint.target.channel.for_people:
         why = "the alert was dismissed or withdrawn first"
         pointless = exists().where(
