@@ -14,7 +14,7 @@ OLD_PYTHON := herdpulse needs Python 3.11 or later: name one, as in make demo PY
 # The tests start the program many times, and each start would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo install test lint format lock check-lock
+.PHONY: help demo install test test-faults lint format lock check-lock
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1	/p' Makefile | expand -t 14
@@ -26,6 +26,9 @@ install: $(VENV)/.dev ## Create the environment, with the development tools
 
 test: install ## Run the tests, on real PostgreSQL and Kafka
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+test-faults: install ## Run the slow tests, which kill processes and take servers away
+	$(BIN)/pytest tests/faults $(PYTEST_ARGS)
 
 lint: install ## Check style, types and import layers
 	$(BIN)/ruff check .
