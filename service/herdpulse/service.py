@@ -16,6 +16,7 @@ from herdpulse.errors import InputError, UnavailableError
 from herdpulse.settings import Settings
 from herdpulse.store.database import Database
 from herdpulse.store.schema import migrate
+from herdpulse.web.app import mount_dashboard
 from herdpulse.workers.analyser import Analyser
 from herdpulse.workers.consumer import Consumer
 from herdpulse.workers.loop import Pulse, stop_on_signals, until_done
@@ -83,6 +84,8 @@ async def serve(
     schema = Pulse("schema")
     pulses = [schema]
     app = create_app(database, settings, pulses, with_api=Role.API in roles)
+    if Role.API in roles:
+        mount_dashboard(app)
     server = _Server(
         uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=_DRAIN_S)
     )

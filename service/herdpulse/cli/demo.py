@@ -24,6 +24,7 @@ from herdpulse.store.embedded import embedded_postgres
 from herdpulse.store.farms import Farm
 from herdpulse.store.keys import Scope
 from herdpulse.store.schema import migrate
+from herdpulse.web.pages.sign_in import sign_in_link
 from herdpulse.workers.ingest import store_fixes
 from herdpulse.workers.settle import settle
 from herdpulse.workers.simulation import DEFAULT_COWS, Simulation
@@ -76,9 +77,13 @@ def _print_alerts(database: Database, farm: Farm) -> None:
 
 def _print_address(database: Database, farm: Farm, listener: socket.socket) -> None:
     with database.begin() as transaction:
-        key = keys.create(transaction, farm, Scope.WRITE, "demo")
+        secret = keys.create(transaction, farm, Scope.WRITE, "demo")
+        (key,) = keys.listed(transaction)
+        path = sign_in_link(transaction, key.id)
     address = f"http://127.0.0.1:{listener.getsockname()[1]}"
-    typer.echo(f"\nOpen {address}/docs and authorise with the key {key}")
+    typer.echo(f"\nOpen {address}{path}")
+    typer.echo(f"The link works for an hour. After that, sign in with the key {secret}")
+    typer.echo(f"The REST API takes the same key: {address}/docs")
     typer.echo("Ctrl-C stops the demo.", err=True)
 
 

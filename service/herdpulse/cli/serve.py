@@ -1,6 +1,8 @@
 """`herdpulse serve`."""
 
 import asyncio
+import socket
+from ipaddress import ip_address
 from typing import Annotated
 
 import typer
@@ -25,5 +27,16 @@ def serve(
     """Run the service until Ctrl-C or SIGTERM. Applies migrations at start."""
     settings = load_settings()
     configure_logs(settings)
+    roles = set(role or Role)
     with service.listen(host, port) as listener, open_database(settings) as database:
-        asyncio.run(service.serve(database, settings, listener, set(role or Role)))
+        if Role.API in roles and settings.log_format != "json":
+            typer.echo(f"Open {settings.public_url or _address(listener)}")
+        asyncio.run(service.serve(database, settings, listener, roles))
+
+
+def _address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    bound = ip_address(host)
+    if bound.is_unspecified:
+        return f"http://localhost:{port}/"
+    return f"http://[{host}]:{port}/" if bound.version == 6 else f"http://{host}:{port}/"

@@ -1,0 +1,1 @@
+"""Charts as shapes and labels, which a template turns into SVG and the stylesheet colours."""
