@@ -14,6 +14,7 @@ import uvicorn
 from herdpulse.api.app import create_app
 from herdpulse.errors import InputError, UnavailableError
 from herdpulse.settings import Settings
+from herdpulse.store import presence
 from herdpulse.store.database import Database
 from herdpulse.store.schema import migrate
 from herdpulse.web.app import mount_dashboard
@@ -76,11 +77,12 @@ async def serve(
 ) -> None:
     """Run the roles until Ctrl-C or SIGTERM, and then let them finish what is in hand.
 
-    The health checks are served whatever the roles. A database or broker that is away makes the
-    service unready until it is back; it never ends it.
+    The health checks and metrics are served whatever the roles. A database or broker that is away
+    makes the service unready until it is back; it never ends it.
     """
     stopping = stop_on_signals()
     workers = _workers(database, settings, roles)
+    presence.announce(database, [worker.pulse.name for worker in workers])
     schema = Pulse("schema")
     pulses = [schema]
     app = create_app(database, settings, pulses, with_api=Role.API in roles)
