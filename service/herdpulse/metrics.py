@@ -92,7 +92,7 @@ class Scrape:
         yield from families.values()
 
 
-LOOP_IDLE = Read("herdpulse_loop_idle_seconds", "Time since the loop last turned.", ("loop",))
+LOOP_ALIVE = Read("herdpulse_loop_alive", "1 unless the loop has stopped turning.", ("loop",))
 LOOP_READY = Read("herdpulse_loop_ready", "1 unless the loop's last turn failed.", ("loop",))
 
 # These come from the database, so every process gives the same values.
@@ -103,8 +103,11 @@ CLOSED_HOUR_AGE = Read(
     "herdpulse_last_closed_hour_age_seconds",
     "Time since the end of the last analysed hour, on the live farm that is furthest behind.",
 )
-OUTBOX_DEPTH = Read("herdpulse_outbox_depth", "Messages waiting to be sent, for whatever reason.")
-OUTBOX_OVERDUE = Read(
-    "herdpulse_outbox_overdue_seconds", "How long the message that is most overdue has been due."
+WAITING_HOUR_AGE = Read(
+    "herdpulse_waiting_hour_age_seconds",
+    "Time since the end of the oldest hour whose fixes are not yet counted.",
 )
-ENDPOINTS = Read("herdpulse_endpoints", "Endpoints that are failing or disabled.", ("state",))
+OUTBOX_DEPTH = Read("herdpulse_outbox_depth", "Messages waiting to be sent, for whatever reason.")
+ENDPOINTS = Read(
+    "herdpulse_endpoints", "Endpoints that keep failing, or have a message overdue.", ("state",)
+)

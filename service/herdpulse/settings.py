@@ -29,6 +29,7 @@ def _split_at_commas(value: object) -> object:
 
 _Item = TypeVar("_Item")
 _Listed: TypeAlias = Annotated[tuple[_Item, ...], NoDecode, BeforeValidator(_split_at_commas)]
+_Days: TypeAlias = Annotated[float, Field(ge=0, le=36_500)]
 
 
 class Settings(BaseSettings):
@@ -55,11 +56,12 @@ class Settings(BaseSettings):
     public_url: HttpUrl | None = None
     webhook_allow: _Listed[IPvAnyNetwork] = ()
     cors_origins: _Listed[str] = ()
-    requests_per_second: float = Field(default=200, ge=0)
+    requests_per_second: float = Field(default=2000, ge=0)
 
-    keep_bits_days: float = Field(default=7, ge=0)
-    keep_rejects_days: float = Field(default=30, ge=0)
-    keep_deliveries_days: float = Field(default=30, ge=0)
+    keep_bits_days: _Days = 7
+    keep_rejects_days: _Days = 30
+    keep_deliveries_days: _Days = 30
+    keep_changes_days: _Days = 365
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "console"] = "auto"

@@ -33,6 +33,7 @@ from herdpulse.api.routes import (
     tags,
     weights,
 )
+from herdpulse.api.scrape import metrics_routes
 from herdpulse.api.swagger import serve_swagger_ui
 from herdpulse.settings import Settings
 from herdpulse.store.database import Database
@@ -65,7 +66,7 @@ _RESOURCES = (
 def create_app(
     database: Database, settings: Settings, pulses: Sequence[Pulse] = (), *, with_api: bool = True
 ) -> FastAPI:
-    """The application: all of it, or without `with_api` only the health checks."""
+    """The application: all of it, or without `with_api` only the health checks and metrics."""
     app = Application(
         title="herdpulse",
         version=version("herdpulse"),
@@ -87,4 +88,5 @@ def create_app(
         for resource in _RESOURCES:
             app.include_router(resource.router)
     app.include_router(health_routes(database, pulses))
+    app.include_router(metrics_routes(database, pulses))
     return app

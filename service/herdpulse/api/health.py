@@ -1,11 +1,12 @@
 """Liveness and readiness, open to all and served by every role."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from fastapi import APIRouter, Response, status
 from pydantic import BaseModel, Field
 
-from herdpulse.errors import UnavailableError
+from herdpulse.api.probe import Probe
 from herdpulse.store.database import Database, ping
 from herdpulse.workers.loop import Pulse
 
@@ -20,6 +21,7 @@ class Health(BaseModel):
 def health_routes(database: Database, pulses: Sequence[Pulse]) -> APIRouter:
     """The routes. `pulses` is read afresh on every request."""
     router = APIRouter(tags=["health"], responses={503: {"model": Health}})
+    probe = Probe(partial(_answers, database))
 
     @router.get("/healthz")
     async def liveness(response: Response) -> Health:
@@ -27,19 +29,16 @@ def health_routes(database: Database, pulses: Sequence[Pulse]) -> APIRouter:
         return _report({pulse.name: pulse.alive for pulse in pulses}, response)
 
     @router.get("/readyz")
-    def readiness(response: Response) -> Health:
+    async def readiness(response: Response) -> Health:
         """503 while the database or the broker is away. It recovers with no restart."""
-        checks = {pulse.name: pulse.problem is None for pulse in pulses}
-        return _report({"database": _answers(database), **checks}, response)
+        checks = {pulse.name: pulse.alive and pulse.problem is None for pulse in pulses}
+        return _report({"database": bool(await probe.answer()), **checks}, response)
 
     return router
 
 
 def _answers(database: Database) -> bool:
-    try:
-        ping(database)
-    except UnavailableError:
-        return False
+    ping(database)
     return True
 
 

@@ -8,12 +8,13 @@ from functools import partial
 
 import structlog
 
+from herdpulse import metrics
 from herdpulse.clock import Clock, utc_now
 from herdpulse.errors import NotFoundError, UnavailableError
 from herdpulse.pipeline.closing import first_open_hour
 from herdpulse.pipeline.times import hour_of
 from herdpulse.settings import Settings
-from herdpulse.store import farms, feeds, partitions, progress, rejects, sightings
+from herdpulse.store import farms, feeds, partitions, progress, rejects, retention, sightings
 from herdpulse.store.database import Database
 from herdpulse.store.farms import Farm
 from herdpulse.store.feeds import Backlog
@@ -97,6 +98,7 @@ class Analyser:
             raise
         except Exception:
             log.exception("analysis failed, and will be tried again", farm=name)
+            metrics.ANALYSIS_FAILURES.inc()
             self._failed_at[name] = self._clock()
 
     def _on_progress(self, _share: float) -> None:
@@ -108,5 +110,6 @@ class Analyser:
         with self._database.begin() as transaction:
             sightings.expire(transaction, now - timedelta(self._settings.keep_bits_days))
             rejects.expire(transaction, now - timedelta(self._settings.keep_rejects_days))
+            retention.expire_changes(transaction, now - timedelta(self._settings.keep_changes_days))
             self._to_train = teacher.farms_due(transaction, now)
         self._tidied_at = now

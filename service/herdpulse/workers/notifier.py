@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 
 import structlog
 
+from herdpulse import metrics
 from herdpulse.clock import Clock, utc_now
 from herdpulse.errors import UnavailableError
 from herdpulse.pipeline.preferences import Channel
@@ -77,8 +78,10 @@ class Notifier:
                 outcome = await self._courier.deliver(parcel)
                 about = log.bind(endpoint=endpoint_id, delivery=parcel.deliveries[0].id)
                 if outcome.error is None:
+                    metrics.DELIVERY_ATTEMPTS.labels("delivered").inc()
                     about.info("delivered")
                 else:
+                    metrics.DELIVERY_ATTEMPTS.labels("failed").inc()
                     about.warning("not delivered", cause=outcome.error)
         except UnavailableError as error:
             log.warning("sending interrupted", endpoint=endpoint_id, cause=str(error))

@@ -5,14 +5,30 @@ from alembic import command
 from sqlalchemy import text
 
 from herdpulse.errors import ConflictError
+from herdpulse.store import versions
 from herdpulse.store.database import connect
 from herdpulse.store.schema import alembic_config, migrate
+from tests.support.populating import VERSIONS, contents, populate
 
 
 def test_the_migrations_build_exactly_the_tables_that_the_code_declares(database):
     with database.begin() as transaction:
         command.check(alembic_config(transaction))  # Raises with the differences.
         assert transaction.scalar(text("SELECT count(*) FROM farms")) == 0
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_upgrading_a_populated_database_of_any_version_keeps_every_row(database_url, version):
+    with connect(database_url) as database:
+        migrate(database, version)
+        populate(database)
+        before = contents(database)
+        migrate(database)
+
+        assert {len(rows) for rows in before.values()} == {3}
+        assert contents(database, like=before) == before
+        with database.begin() as transaction:
+            assert versions.current(transaction) == VERSIONS[-1]
 
 
 def test_several_processes_may_migrate_at_once(herdpulse):

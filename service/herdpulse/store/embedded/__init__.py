@@ -10,6 +10,6 @@ The data folder holds:
 The kernel frees a lock when its holders die, so no state is left stale by a crash.
 """
 
-from herdpulse.store.embedded.lease import embedded_postgres
+from herdpulse.store.embedded.lease import embedded_postgres, holds_database
 
-__all__ = ["embedded_postgres"]
+__all__ = ["embedded_postgres", "holds_database"]

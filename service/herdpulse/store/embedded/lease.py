@@ -49,6 +49,14 @@ def embedded_postgres(data_dir: Path, *, durable: bool = True) -> Iterator[str]:
         yield f"postgresql+psycopg://{address}"
 
 
+def holds_database(data_dir: Path) -> bool:
+    """Whether `embedded_postgres` would find a database there, rather than create one."""
+    try:
+        return Server(data_dir.expanduser(), durable=True).cluster.exists()
+    except OSError as error:
+        raise UnavailableError(f"cannot use the data folder {data_dir}: {error}") from error
+
+
 @contextmanager
 def _counted_as_user(server: Server) -> Iterator[None]:
     with open_lock(server.users_lock) as users:

@@ -79,8 +79,8 @@ class Server:
             if found not in (None, MAJOR_VERSION):
                 raise UnavailableError(
                     f"{marker.parent} holds data of PostgreSQL {found}, and the embedded database "
-                    f"is PostgreSQL {MAJOR_VERSION}: move the data with pg_dump, or set "
-                    "HERDPULSE_DATA_DIR to another folder"
+                    f"is PostgreSQL {MAJOR_VERSION}: back it up with the release that wrote it, "
+                    "and restore that into another HERDPULSE_DATA_DIR"
                 )
 
     def _create_cluster(self, account: Account, programs: Path, lock: int) -> None:
