@@ -21,8 +21,10 @@ from herdpulse.feeds.messages import encode_frames
 from herdpulse.pipeline.fixes import Fixes
 from herdpulse.settings import Settings
 
-_REQUEST_TIMEOUT_MS = 15_000
+REQUEST_TIMEOUT_S = 15
+
 _MOST_REPLICAS = 3
+_LOOKS = 30
 
 
 def client_options(settings: Settings) -> dict[str, Any]:
@@ -32,7 +34,7 @@ def client_options(settings: Settings) -> dict[str, Any]:
     options: dict[str, Any] = {
         "bootstrap_servers": settings.kafka_bootstrap,
         "client_id": "herdpulse",
-        "request_timeout_ms": _REQUEST_TIMEOUT_MS,
+        "request_timeout_ms": REQUEST_TIMEOUT_S * 1000,
         "security_protocol": settings.kafka_security_protocol,
     }
     if settings.kafka_security_protocol.endswith("SSL"):
@@ -68,6 +70,10 @@ async def ensure_topic(settings: Settings, topic: str) -> None:
         error = for_code(answer.topic_errors[0][1])
         if error not in {NoError, TopicAlreadyExistsError}:
             raise error(f"topic {topic} is missing and cannot be created")
+        for _ in range(_LOOKS):  # The brokers hear of it a moment after the controller.
+            if topic in await admin.list_topics():
+                return
+            await asyncio.sleep(0.1)
     finally:
         await admin.close()
 

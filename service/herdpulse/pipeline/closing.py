@@ -11,6 +11,13 @@ GRACE = timedelta(minutes=2)
 LIVE_WITHIN = timedelta(minutes=15)
 """Fixes that arrive within this long of their own time come from a live feed."""
 
+CATCH_UP_WITHIN = timedelta(minutes=5)
+"""How long all hours wait for a partition that has fallen behind.
+
+A farm's fixes may be spread over the partitions, so its newest one says nothing of the rest while
+a backlog is being read. The wait is bounded, or one overloaded partition would silence all farms.
+"""
+
 _QUIET = timedelta(seconds=5)
 
 

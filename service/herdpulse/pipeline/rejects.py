@@ -27,6 +27,9 @@ class Reason(StrEnum):
     NO_BARN = "no_barn"
     OUTSIDE_BARN = "outside_barn"
     TOO_MANY_TAGS = "too_many_tags"
+    UNSTORABLE = "unstorable"
+    OFFSET_GAP = "offset_gap"
+    TOPIC_REPLACED = "topic_replaced"
 
 
 @dataclass(frozen=True, slots=True)

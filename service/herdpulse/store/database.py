@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import psycopg
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
 from sqlalchemy.engine import ExceptionContext
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, ProgrammingError
 
 from herdpulse.errors import InputError, UnavailableError
 from herdpulse.settings import Settings
 from herdpulse.store.embedded import embedded_postgres
+from herdpulse.store.hangs import WatchfulConnection
 
 Database: TypeAlias = Engine
 """Use `with database.begin() as transaction:`. Raises `UnavailableError` while it is away."""
@@ -27,6 +28,13 @@ _LIBPQ_DEFAULTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "30000",
 }
+
+# The server must notice a dead host of ours as soon, or that would keep its farms locked for hours.
+# Compiling a query costs more than any of ours takes to run.
+_SESSION = """
+    SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
+    SET tcp_user_timeout = 30000; SET TIME ZONE 'UTC'; SET jit = off
+"""
 
 
 @contextmanager
@@ -46,6 +54,7 @@ def connect(url: str) -> Iterator[Database]:
     engine = create_engine(
         _with_driver(url), pool_size=10, max_overflow=10, pool_pre_ping=True, hide_parameters=True
     )
+    event.listen(engine, "do_connect", _open_connection)
     event.listen(engine, "connect", _configure_session)
     event.listen(engine, "handle_error", _explain_outage)
     try:
@@ -68,6 +77,11 @@ def ping(database: Database) -> None:
         transaction.execute(select(1))
 
 
+def may_be_of_the_data(error: Exception) -> bool:
+    """Whether other data might have been stored. An outage or a missing right stops all alike."""
+    return not isinstance(error, UnavailableError | ProgrammingError | MemoryError)
+
+
 def _with_driver(text: str) -> URL:
     try:
         url = make_url(text)
@@ -78,9 +92,14 @@ def _with_driver(text: str) -> URL:
     return url.set(drivername="postgresql+psycopg", query={**_LIBPQ_DEFAULTS, **url.query})
 
 
+def _open_connection(
+    _dialect: object, _record: object, arguments: list[str], options: dict[str, Any]
+) -> WatchfulConnection:
+    return WatchfulConnection.open(*arguments, **options)
+
+
 def _configure_session(connection: psycopg.Connection, _record: object) -> None:
-    # Compiling a query costs more than any of ours takes to run.
-    connection.execute("SET TIME ZONE 'UTC'; SET jit = off")
+    connection.execute(_SESSION)
     connection.commit()
 
 
@@ -89,6 +108,9 @@ def _explain_outage(context: ExceptionContext) -> None:
     if isinstance(error, psycopg.OperationalError) and not context.is_pre_ping:
         cause = str(error).partition("\n")[0]
         raise UnavailableError(f"the database is unavailable: {cause}") from error
+    if isinstance(error, psycopg.errors.ReadOnlySqlTransaction):
+        context.is_disconnect = True  # After a failover, a new connection finds the new primary.
+        raise UnavailableError("the database is read-only") from error
     if isinstance(error, psycopg.errors.UndefinedTable):
         cause = error.diag.message_primary or ""
         raise UnavailableError(f"the database is not yet migrated: {cause}") from error

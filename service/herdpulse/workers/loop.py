@@ -35,6 +35,12 @@ class Pulse:
         self._beat_at = self._clock()
         self.problem = problem
 
+    def fail(self, problem: str) -> None:
+        """Beat with a problem, and log it unless it is the one already known."""
+        if problem != self.problem:
+            log.warning("retrying", loop=self.name, cause=problem)
+        self.beat(problem)
+
     @property
     def alive(self) -> bool:
         """Whether the loop is turning, if only to retry. If not, a restart is the cure."""
@@ -67,9 +73,7 @@ async def until_done(
         try:
             await step()
         except HerdpulseError as error:
-            if str(error) != pulse.problem:
-                log.warning("retrying", loop=pulse.name, cause=str(error))
-            pulse.beat(str(error))
+            pulse.fail(str(error))
         except Exception as error:
             log.exception("retrying after an unexpected error", loop=pulse.name)
             pulse.beat(f"unexpected {type(error).__name__}: see the log")

@@ -43,6 +43,9 @@ partitions = Table(
     Column("topic", Text, primary_key=True),
     Column("number", Integer, primary_key=True),
     Column("caught_up_at", Moment),
+    Column("behind_since", Moment),
+    Column("topic_id", Text),
+    Column("next_offset", BigInteger),
 )
 
 # Ingest only appends here. Closing an hour replaces its rows by their union, marked `counted`.
