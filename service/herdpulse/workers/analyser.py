@@ -11,7 +11,7 @@ import structlog
 from herdpulse import metrics
 from herdpulse.clock import Clock, utc_now
 from herdpulse.errors import NotFoundError, UnavailableError
-from herdpulse.pipeline.closing import first_open_hour
+from herdpulse.pipeline.closing import CATCH_UP_WITHIN, first_open_hour
 from herdpulse.pipeline.times import hour_of
 from herdpulse.settings import Settings
 from herdpulse.store import farms, feeds, partitions, progress, rejects, retention, sightings
@@ -60,21 +60,26 @@ class Analyser:
             kafka = self._settings.kafka_bootstrap is not None
             caught_up_at = partitions.caught_up_at(transaction) if kafka else now
             backlogs = feeds.backlogs(transaction)
+            closing = not partitions.fell_behind(transaction, now - CATCH_UP_WITHIN)
         self._rounds.advance(caught_up_at)
         with suppress(_StoppingError):
             for backlog in backlogs:
-                self._tend(backlog, caught_up_at, now)
+                self._tend(backlog, caught_up_at, now, closing=closing)
             if self._tidied_at is None or now - self._tidied_at >= _TIDY_EVERY:
                 self._tidy(now)
             # One a turn, so that training never keeps closed hours waiting for long.
             if self._to_train:
                 self._attempt(self._to_train.pop(), partial(teacher.train_if_due, now=now))
 
-    def _tend(self, backlog: Backlog, caught_up_at: datetime | None, now: datetime) -> None:
+    def _tend(
+        self, backlog: Backlog, caught_up_at: datetime | None, now: datetime, *, closing: bool
+    ) -> None:
         name, feed, oldest = backlog.farm, backlog.feed, backlog.oldest_uncounted
         if name in self._failed_at and now - self._failed_at[name] < _SET_ASIDE:
             return
-        open_hour = first_open_hour(feed, caught_up_at) if feed else progress.THE_BEGINNING
+        open_hour = progress.THE_BEGINNING
+        if feed and closing:
+            open_hour = first_open_hour(feed, caught_up_at)
         due = backlog.revised or (oldest is not None and hour_of(oldest) < open_hour)
         if due:
             self._attempt(name, partial(self._settle, open_hour=open_hour))
