@@ -25,6 +25,7 @@ COURSES = {
     "10% less each day, 4 days": (0.1, 0.2, 0.3, 0.4),
     "50% less eating, 1 day": (0.5, 0),
 }
+RECORDED = ("calving", "lameness", "illness", "mastitis", "lps", "heat")
 LONG_DAYS = 9
 ROUNDS = 8
 """One cow in so many is made ill at a time, so that the rest of the herd stays healthy."""
@@ -32,9 +33,9 @@ ROUNDS = 8
 
 def hosts(name, herd, days):
     """For each round, cows with the first hour of so many ordinary days, after a week of them."""
-    ordinary, hours = records_of(name, herd).ordinary, herd.hours
-    first_day = hours.hour.min() // 24 - records_of(name, herd).has_data.any(axis=0).argmax()
-    free = sliding_window_view(ordinary, 7 + days, axis=1).all(axis=-1)
+    records = records_of(name, herd)
+    first_day = herd.hours.hour.min() // 24 - records.has_data.any(axis=0).argmax()
+    free = sliding_window_view(records.ordinary, 7 + days, axis=1).all(axis=-1)
     for number in range(2 * ROUNDS):
         random = np.random.default_rng(number)
         yield [
@@ -84,17 +85,22 @@ def transplant(ratios, hours, cow, first):
 
 
 def recorded_days(set_1):
-    """By kind of record: each day's time budget over that cow's median on days with no record."""
+    """By kind of record: each day's time budget over that cow's median on her healthy days.
+
+    Days with under an hour of eating or of rest are taken for tag faults, unless she was ill.
+    """
     hours, kinds = set_1.hours, defaultdict(list)
     for event in set_1.events:
-        kinds[event.cow, midnight_of(event.day)].append(event.kind.value)
+        if event.kind in RECORDED:
+            kinds[event.cow, midnight_of(event.day)].append(event.kind)
     ratios = defaultdict(list)
     for cow, name in enumerate(hours.cows):
         firsts = np.unique(hours.hour[hours.cow == cow] // 24 * 24).tolist()
         days = {first: budgets(hours, day_of(hours, cow, first)).mean(axis=0) for first in firsts}
+        days = {at: day for at, day in days.items() if kinds[name, at] or min(day[::2]) > 3600 / 24}
         usual = np.median([day for first, day in days.items() if not kinds[name, first]], axis=0)
         for first, day in days.items():
-            for kind in kinds[name, first] or ["no record"]:
+            for kind in kinds[name, first] or ["healthy"]:
                 ratios[kind].append(np.maximum(day / usual, 0.01))
     return ratios
 
@@ -125,9 +131,9 @@ def main():
     ]
     print(f"50% less for {LONG_DAYS} days: still signalled on the last in {np.mean(still):.0%}")
 
-    print("Injected: one recorded day of set 1. `no record` days of set 1 are the baseline.")
+    print("Injected: one recorded day of set 1. Its healthy days are the baseline.")
     ratios = recorded_days(read(folder / "set1-days.csv"))
-    for kind in ("no record", "calving", "lameness", "illness", "mastitis", "lps", "heat"):
+    for kind in ("healthy", *RECORDED):
         drawn = iter(np.random.default_rng(0).choice(ratios[kind], 1000))
         rest, alley, eat = np.median(ratios[kind], axis=0) - 1
         report(f"{kind} ({len(ratios[kind])} days)", trial(sets, 2, partial(transplant, drawn)), 2)

@@ -93,7 +93,8 @@ def plan_stays(shift: Shift, cows: int, conditions: Conditions, chance: Chance) 
     rng = chance.about(Topic.STAYS, shift.number)
     first_hour = shift.start_s // HOUR_S
     heat, illness = conditions.levels(first_hour, shift.end_s // HOUR_S + 1)
-    usual_s = {zone: _usual_stay_s(zone, shift, cows, chance, rng) for zone in _HABITS}
+    mood = {zone: rng.standard_normal() * (not conditions.is_calm(first_hour)) for zone in _HABITS}
+    usual_s = {zone: _usual_stay_s(zone, shift, cows, chance, mood[zone]) for zone in _HABITS}
     fetched_s = shift.end_s - shift.start_s - rng.uniform(180, 720, cows)
     latest_s = fetched_s - _MIN_STAY_S
     everyone = np.arange(cows)
@@ -121,9 +122,7 @@ def plan_stays(shift: Shift, cows: int, conditions: Conditions, chance: Chance) 
     return Stays(cow, starts_s[step, cow], zones[step])
 
 
-def _usual_stay_s(
-    zone: Zone, shift: Shift, cows: int, chance: Chance, rng: np.random.Generator
-) -> Floats:
+def _usual_stay_s(zone: Zone, shift: Shift, cows: int, chance: Chance, mood: float) -> Floats:
     """Each cow's mean stay in this shift: her character, her drift, and the mood of the herd."""
     habit = _HABITS[zone]
     character = chance.about(Topic.CHARACTER, zone).standard_normal(cows)
@@ -134,7 +133,5 @@ def _usual_stay_s(
     )
     drift = before + (after - before) * into / _DRIFT_SHIFTS
     return habit.mean_s * np.exp(
-        habit.cow_spread * character
-        + habit.drift_spread * drift
-        + habit.herd_spread * rng.standard_normal()
+        habit.cow_spread * character + habit.drift_spread * drift + habit.herd_spread * mood
     )

@@ -13,12 +13,14 @@ _CYCLE_H = 21 * 24
 _CYCLE_JITTER_H = 36  # Either way, so heats come 18 to 24 days apart.
 _CYCLING_SHARE = 0.45  # The others are in calf, or not yet cycling again.
 _ILL_A_CYCLE = 0.05  # A little under one illness a cow and year.
-_MIN_COWS_FOR_TWO_STAGED_HEATS = 10
+_MIN_COWS_FOR_TWO_OF_EACH = 10
+_CALM_H = 14 * 24
+_SEVERE = 2.5  # A staged illness must stand out on any day: she all but stops eating.
 
 
 @dataclass(frozen=True, slots=True)
 class Spell:
-    """A heat or an illness. At its height it shows with `strength`, from 0 (not at all) to 1."""
+    """A heat or an illness. At its height it shows with `strength`, 0 not at all and 1 plainly."""
 
     cow: int
     kind: EventKind
@@ -51,6 +53,10 @@ class Conditions:
             self._cycling[spell.cow] = spell.kind is EventKind.HEAT
             self._phase_h[spell.cow] = spell.onset_hour % _CYCLE_H
 
+    def is_calm(self, hour: int) -> bool:
+        """Whether the herd as a whole keeps to its habits, so that the staged spells stand out."""
+        return any(abs(hour - spell.onset_hour) <= _CALM_H for spell in self._staged)
+
     def spells(self, start_hour: int, end_hour: int) -> list[Spell]:
         """Those that overlap the hours from `start_hour` up to `end_hour`."""
         # A spell may begin just before its cycle, and end in the next but not beyond.
@@ -68,7 +74,7 @@ class Conditions:
         ]
 
     def levels(self, start_hour: int, end_hour: int) -> tuple[Floats, Floats]:
-        """How much heat, and how much illness, shows: each as cows × hours, from 0 to 1."""
+        """How much heat, and how much illness, shows: each as cows × hours."""
         hours = np.arange(start_hour, end_hour)
         heat, illness = np.zeros((2, self._cows, len(hours)))
         for spell in self.spells(start_hour, end_hour):
@@ -102,10 +108,11 @@ class Conditions:
 
 
 def _stage(cows: list[int], now_hour: int) -> list[Spell]:
-    """A heat, then an illness and a second heat if the herd is large enough to spare the cows."""
+    """A heat, then an illness, then one more of each, as far as the herd can spare the cows."""
     spells = [Spell(cows[0], EventKind.HEAT, now_hour - 13, 20, 1.0)]
     if len(cows) > 1:
-        spells.append(Spell(cows[-1], EventKind.ILLNESS, now_hour - 40, 4 * 24, 1.0))
-    if len(cows) >= _MIN_COWS_FOR_TWO_STAGED_HEATS:
+        spells.append(Spell(cows[-1], EventKind.ILLNESS, now_hour - 40, 4 * 24, _SEVERE))
+    if len(cows) >= _MIN_COWS_FOR_TWO_OF_EACH:
         spells.append(Spell(cows[1], EventKind.HEAT, now_hour - 17, 22, 1.0))
+        spells.append(Spell(cows[-2], EventKind.ILLNESS, now_hour - 60, 5 * 24, _SEVERE))
     return spells

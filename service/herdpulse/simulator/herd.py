@@ -30,7 +30,8 @@ class SimulatedHerd:
     Ranges include their start but not their end, and are empty unless the end is later.
 
     With `now_hour`, a strong heat began 13 hours before it, an illness 40 hours before it (from
-    two cows up) and a second heat 17 hours before it (from ten up). All are still under way.
+    two cows up), and one more of each 17 and 60 hours before it (from ten up). All are still under
+    way, and the rest of the herd keeps to its habits.
     """
 
     def __init__(

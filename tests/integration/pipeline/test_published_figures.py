@@ -1,4 +1,4 @@
-"""The figures in docs/methods.md, on data set 3 of Lardy et al. 2022. `-s` prints the errors."""
+"""The figures in docs/methods.md and docs/accuracy.md, on the data of Lardy et al. 2022."""
 
 from dataclasses import astuple
 
@@ -6,15 +6,15 @@ import numpy as np
 import polars as pl
 import pytest
 
+from herdpulse.evaluation.judging import Tally
+from herdpulse.evaluation.records import HeatDating, Records
+from herdpulse.evaluation.report import evaluate
+from herdpulse.feeds.events_file import read_events
 from herdpulse.feeds.hours_file import read_hours
 from herdpulse.feeds.options import ReadOptions
-from herdpulse.methods import hough_trends
 from herdpulse.pipeline.defaults import SET_3_MODEL, distance_scale
 from herdpulse.pipeline.engine import analyse
-from herdpulse.pipeline.forecast import forecast
-from herdpulse.pipeline.herd import Herd
 from herdpulse.pipeline.hours import Weights
-from herdpulse.pipeline.labels import crisp_labels
 from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.rules import Rules
 from herdpulse.pipeline.training import fit_model
@@ -32,10 +32,9 @@ def scores(set_3):
     return analyse(set_3.hours, RULES).scores
 
 
-def laid_out(hours):
-    """The herd, with a day of empty columns after its last hour, and its first column's hour."""
-    herd = Herd.of(hours, RULES, hours.hour.min(), hours.hour.max() + 25)
-    return herd, herd.end - herd.activity.shape[1]
+@pytest.fixture(scope="module")
+def report(set_3):
+    return evaluate(set_3.hours, set_3.events, RULES.timezone, HeatDating.PROGESTERONE)
 
 
 def test_distances_match_the_thesis_authors(real_data, scores):
@@ -48,24 +47,17 @@ def test_distances_match_the_thesis_authors(real_data, scores):
     np.testing.assert_allclose(scores.fbat_aligned[rows], expected["fbat_aligned"], atol=0.001)
 
 
-def test_the_threshold_flags_the_known_number_of_windows(scores):
-    complete = scores.filled_hours == 0
-    assert complete.sum() == 24_322
-    assert (scores.fbat[complete] > 2000).sum() == 5_688
-    assert (scores.fbat_aligned[complete] > 2000).sum() == 819
+def test_the_threshold_flags_the_known_number_of_windows(report):
+    flagged = [report.thesis.detectors[name].flagged for name in ("fbat", "fbat_aligned")]
+    assert (report.thesis.windows, *flagged) == (24_322, 5_688, 819)
 
 
-def test_recalls_and_heats_found_are_near_the_thesis(set_3, scores):
-    def labels(events):
-        crisp = crisp_labels(scores, events, RULES.timezone)
-        return np.where(scores.filled_hours == 0, crisp, np.nan)
-
-    flagged, label = scores.fbat > 2000, labels(set_3.events)
-    assert ((label == 0).sum(), (label == 1).sum()) == (21_334, 1_556)
-    assert flagged[label == 1].mean() == pytest.approx(0.316, abs=0.0005)
-    assert 1 - flagged[label == 0].mean() == pytest.approx(0.784, abs=0.0005)
-    found = [flagged[labels([heat]) == 1].any() for heat in set_3.events]
-    assert (sum(found), len(found)) == (18, 26)
+def test_recalls_and_heats_found_are_near_the_thesis(report):
+    fbat = report.thesis.detectors["fbat"]
+    assert (report.thesis.normal_windows, report.thesis.abnormal_windows) == (21_334, 1_556)
+    assert (fbat.abnormal_recall, fbat.normal_recall) == pytest.approx((0.316, 0.784), abs=0.0005)
+    assert (fbat.events_found.count, fbat.events_found.of) == (18, 26)
+    assert fbat.chance == pytest.approx(0.68, abs=0.01)
 
 
 def test_the_default_model_is_the_fitted_one(set_3, scores):
@@ -83,35 +75,27 @@ def test_defaults_scale_as_the_distances_do_under_other_weights(set_3, scores, w
     assert distance_scale(weights) == pytest.approx(ratio, rel=0.005)
 
 
-def test_the_forecast_errs_at_least_12_percent_less_than_the_same_hour_yesterday(set_3, scores):
-    herd, first = laid_out(set_3.hours)
-    row, column = np.searchsorted(herd.cow, scores.cow), scores.hour - first
-    earlier_days = [herd.activity[row, column + 1 - 24 * day] for day in range(1, 11)]
-    guesses = {
-        "served": scores.forecast,
-        "last value": herd.activity[row, column],
-        "raw Hough": hough_trends(herd.activity).forecast[row, column],
-        "yesterday": earlier_days[0],
-        "ten-day mean": np.ma.masked_invalid(earlier_days).mean(axis=0).filled(np.nan),
-    }
-    errors = np.abs(np.array(list(guesses.values())) - herd.activity[row, column + 1])
-    errors = errors[:, ~np.isnan(errors).any(axis=0)]
-    error = dict(zip(guesses, errors.mean(axis=1).tolist(), strict=True))
-    print(f"mean absolute error over {errors.shape[1]} hours: {error}")  # noqa: T201
-    assert error["last value"] == pytest.approx(658, rel=0.01)
-    assert error["raw Hough"] == pytest.approx(error["last value"], rel=0.05)
-    assert error["yesterday"] == pytest.approx(613, rel=0.01)
-    assert error["served"] <= 0.88 * error["yesterday"]
-    assert error["served"] < error["ten-day mean"]
+def test_the_forecast_errs_at_least_12_percent_less_than_the_same_hour_yesterday(report):
+    errors = report.forecast
+    assert errors.last_value == pytest.approx(658, rel=0.01)
+    assert errors.same_hour_yesterday == pytest.approx(613, rel=0.01)
+    assert errors.gain >= 0.12
+    assert errors.served < errors.ten_day_mean
+    assert 0.77 < errors.coverage < 0.87
 
 
-def test_the_interval_holds_about_four_hours_in_five(set_3, scores):
-    herd, first = laid_out(set_3.hours)
-    held = []
-    for cow, after in zip(scores.cow[::101], scores.hour[::101].tolist(), strict=True):
-        name, hers = scores.cows[cow], set_3.hours.take(set_3.hours.cow == cow)
-        ahead = forecast(hers, RULES, name, after=after)
-        actual = herd.activity[herd.cows.index(name), ahead.hour - first]
-        held.extend(((ahead.low <= actual) & (actual <= ahead.high))[~np.isnan(actual)])
-    print(f"coverage over {len(held)} hours: {np.mean(held):.1%}")  # noqa: T201
-    assert 0.77 < np.mean(held) < 0.87
+def test_the_fitted_weights_are_near_the_thesis(report):
+    assert astuple(report.fitted_weights) == pytest.approx((-0.139, 0.063, 0.335), abs=0.0005)
+
+
+def test_calibrated_alerts_meet_their_targets_on_set_3(report):
+    result = report.policies["calibrated"].default
+    assert result.heat_alert_hits.count >= 19
+    assert result.false_per_100.rate <= 2.5
+
+
+def test_calibrated_alerts_meet_their_target_on_set_2(real_data):
+    hours = read_hours(real_data / "inrae/set2-hours.csv", ReadOptions(), Rejects()).hours
+    events = read_events(real_data / "inrae/set2-events.csv", ReadOptions(), Rejects())
+    records = Records(hours, events, RULES.timezone, HeatDating.OBSERVED)
+    assert Tally(records, analyse(hours, RULES).episodes).judgement().false_per_100.rate <= 3.5

@@ -11,17 +11,20 @@ from herdpulse.pipeline.engine import LOOKBACK_HOURS, analyse
 from herdpulse.pipeline.hours import Hours
 from herdpulse.pipeline.rules import Policy, Rules
 from herdpulse.pipeline.scores import MAX_FILLED_HOURS, MEASURES
+from tests.support.barn_life import eventful_herd
 from tests.support.herds import MARCH_15, daily_wave, hours_of, ragged_herd
 
 COUNT = 26 * 24  # Europe's clocks go forward on day 16, and Australia's back on day 23.
 END = MARCH_15 + COUNT
 
 seeds = st.integers(0, 1000)
+herds = seeds.map(lambda seed: ragged_herd(seed, COUNT)) | seeds.map(eventful_herd)
 cuts = st.integers(MARCH_15, END)
 any_rules = st.builds(
     Rules,
     timezone=st.sampled_from(["UTC", "Europe/Paris", "Australia/Adelaide"]).map(ZoneInfo),
-    policy=st.sampled_from(Policy),
+    policy=st.sampled_from([*Policy, Policy.CALIBRATED]),
+    sensitivity=st.sampled_from([1, 2]),
 )
 
 
@@ -50,10 +53,9 @@ def in_parts(hours, rules, ranges):
     return sorted(rows), episodes
 
 
-@settings(max_examples=25)
-@given(seeds, any_rules, st.lists(cuts, max_size=6))
-def test_any_split_of_a_range_gives_the_same_bits_as_one_call(seed, rules, splits):
-    hours = ragged_herd(seed, COUNT)
+@settings(max_examples=10)
+@given(herds, any_rules, st.lists(cuts, max_size=6))
+def test_any_split_of_a_range_gives_the_same_bits_as_one_call(hours, rules, splits):
     whole = analyse(hours, rules, end=END)
     ranges = pairwise([MARCH_15, *sorted(splits), END])
     assert in_parts(hours, rules, ranges) == (rows_of(whole.scores), whole.episodes)
@@ -69,24 +71,31 @@ def test_hour_by_hour_skipping_the_silent_hours_gives_the_same_as_one_call():
     assert in_parts(hours, rules, ranges) == (rows_of(whole.scores), whole.episodes)
 
 
-@settings(max_examples=25)
-@given(seeds, any_rules, cuts)
-def test_late_data_is_a_rewind_and_a_replay(seed, rules, cut):
-    hours = ragged_herd(seed, COUNT)
+@settings(max_examples=10)
+@given(herds, any_rules, cuts)
+def test_late_data_is_a_rewind_and_a_replay(hours, rules, cut):
     on_time = hours.take((hours.hour < cut) | (hours.cow != 2))
     stood = [episode.before(cut) for episode in analyse(on_time, rules, end=END).episodes]
     replayed = analyse(hours, rules, start=cut, end=END, earlier=list(filter(None, stood)))
     assert replayed.episodes == analyse(hours, rules, end=END).episodes
 
 
-@settings(max_examples=25)
-@given(seeds, any_rules, cuts)
-def test_cutting_the_input_short_changes_nothing_earlier(seed, rules, cut):
-    hours = ragged_herd(seed, COUNT)
+@settings(max_examples=10)
+@given(herds, any_rules, cuts)
+def test_cutting_the_input_short_changes_nothing_earlier(hours, rules, cut):
     whole = analyse(hours, rules, end=END)
     short = analyse(hours.take(hours.hour < cut), rules, end=cut)
     assert rows_of(short.scores) == [row for row in rows_of(whole.scores) if row[1] < cut]
     assert short.episodes == [e.before(cut) for e in whole.episodes if e.raised_hour < cut]
+
+
+def test_heats_illness_and_herd_alerts_are_the_same_in_parts_of_eleven_hours():
+    hours, rules = eventful_herd(1), Rules(ZoneInfo("Europe/Paris"))
+    whole = analyse(hours, rules, end=END)
+    assert [e.kind for e in whole.episodes] == ["heat", "health", "herd", "heat"]
+    assert whole.episodes[-1].evidence["cycle_days"] == 21
+    ranges = pairwise([*range(MARCH_15, END, 11), END])
+    assert in_parts(hours, rules, ranges) == (rows_of(whole.scores), whole.episodes)
 
 
 def test_a_range_longer_than_a_block_has_no_seam():

@@ -22,6 +22,8 @@ PARIS = ZoneInfo("Europe/Paris")
 
 def assert_joined(whole, *parts):
     for column in fields(whole)[1:]:
+        if getattr(whole, column.name) is None:
+            continue
         joined = np.concatenate([getattr(part, column.name) for part in parts])
         np.testing.assert_array_equal(getattr(whole, column.name), joined)
 

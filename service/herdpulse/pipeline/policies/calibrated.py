@@ -10,8 +10,8 @@ import numpy as np
 
 from herdpulse.pipeline.alerts import AlertKind
 from herdpulse.pipeline.episodes import EpisodeLog
+from herdpulse.pipeline.policies.cycle import cycle_days
 from herdpulse.pipeline.policies.explaining import Explainer
-from herdpulse.pipeline.policies.seconding import is_seconded
 from herdpulse.pipeline.policies.signs import Sign, limit_of
 from herdpulse.pipeline.policies.stretch import Stretch
 from herdpulse.pipeline.rules import Rules
@@ -80,13 +80,32 @@ class _Judge:
                 return
             if explained or (kind is AlertKind.RHYTHM and has_clearer_cause):
                 return
-            for sign in notable:
-                if shares[sign] > 1 or is_seconded(sign, self._stretch, row, hour, rules, log):
-                    size = self._stretch.signs[sign].own[row, hour - self._stretch.herd.start]
-                    limit = size / shares[sign] * (1 if shares[sign] > 1 else rules.limits.seconded)
-                    log.open(
-                        cow, kind, hour, partial(self._explain.cow_alert, kind, sign, row, limit)
-                    )
-                    return
+            if any(self._raises(kind, sign, row, hour, shares) for sign in notable):
+                return
             has_clearer_cause |= bool(notable)
             explained = log.signalled_since(cow, kind, hour - _RECOVERY_HOURS)
+
+    def _raises(
+        self, kind: AlertKind, sign: Sign, row: int, hour: int, shares: Mapping[Sign, float]
+    ) -> bool:
+        """Raise an alert if a notable sign is over its limit, or is seconded."""
+        stretch, rules = self._stretch, self._rules
+        limit = stretch.signs[sign].own[row, hour - stretch.herd.start] / shares[sign]
+        if shares[sign] <= 1:
+            if not self._is_seconded(sign, row, hour, shares):
+                return False
+            limit *= rules.limits.seconded
+        raise_at = partial(self._explain.cow_alert, kind, sign, row, limit)
+        self._log.open(stretch.herd.cows[row], kind, hour, raise_at)
+        return True
+
+    def _is_seconded(self, sign: Sign, row: int, hour: int, shares: Mapping[Sign, float]) -> bool:
+        herd, scores, rules = self._stretch.herd, self._stretch.scores, self._rules
+        cow, cell = herd.cows[row], (row, hour - herd.start)
+        if sign is Sign.RESTLESS:
+            is_due = cycle_days(cow, hour, rules, self._log) is not None
+            return is_due or shares[Sign.RESTING_LESS] > 1
+        return sign is Sign.RHYTHM and bool(
+            scores.fbat[cell] > rules.threshold_for(cow)
+            and scores.probability[cell] > rules.probability_threshold
+        )

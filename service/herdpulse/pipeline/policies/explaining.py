@@ -10,7 +10,7 @@ from herdpulse.pipeline.alerts import AlertKind, Episode, Evidence, Priority
 from herdpulse.pipeline.episodes import EpisodeLog
 from herdpulse.pipeline.herd import EAT, Herd
 from herdpulse.pipeline.policies import wording
-from herdpulse.pipeline.policies.seconding import cycle_days
+from herdpulse.pipeline.policies.cycle import cycle_days
 from herdpulse.pipeline.policies.signs import SLOW_DAYS, Sign
 from herdpulse.pipeline.policies.stretch import Stretch
 from herdpulse.pipeline.policies.wording import MEANINGS, Change

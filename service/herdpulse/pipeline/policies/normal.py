@@ -26,8 +26,11 @@ _POORLY_REST_S = 3 * HOUR_S
 _HERD_DAYS = 5
 """Her spread leans on the herd's as if that were so many more days of her own."""
 
-_MIN_SPREAD_S = 20 * 60
-"""However regular she is, less than one meal or lying bout is no departure."""
+_MIN_SPREAD_S = 30 * 60
+"""However regular she is, about one meal more or less is no departure."""
+
+_MAX_EAT_SPREAD = 0.2
+"""As a share of her day's eating. However erratic she is, losing three fifths is a departure."""
 
 _STEP_HOURS = 4
 """Overlapping windows say much the same, so the spread is read from one every few hours."""
@@ -74,7 +77,10 @@ class Normal:
         own *= known / (known - 1)
         leaning = np.array([leaning_on_herd(zone, count) for zone in own])
         variance: Floats = leaning * (known + 1) / known
-        return np.maximum(np.sqrt(variance), _MIN_SPREAD_S)
+        spread_s = np.sqrt(variance)
+        daily_eat_s = np.nansum(self.usual_s[EAT], axis=-1)
+        spread_s[EAT] = np.minimum(spread_s[EAT], _MAX_EAT_SPREAD * daily_eat_s)
+        return np.maximum(spread_s, _MIN_SPREAD_S)
 
 
 def leaning_on_herd(own: Floats, days: Ints) -> Floats:

@@ -1,5 +1,6 @@
 """The signs that `calibrated` watches, each in units of the cow's own spread."""
 
+import math
 from dataclasses import replace
 from enum import StrEnum
 
@@ -23,9 +24,6 @@ from herdpulse.pipeline.wall_clock import DAY_HOURS
 
 SLOW_DAYS = 3
 """Lameness and ketosis take a little off each day's eating, and show only over several."""
-
-_SLOW_SPREAD = 2.0
-"""Their spread in one day's: above the square root of three, as neighbouring days are alike."""
 
 _MAX_UNOBSERVED_S = HOUR_S
 """FBAT reads unobserved time as inactivity, so it is not heeded with more of it than this."""
@@ -97,8 +95,10 @@ def _budget_signs(
     falling = Reading.of(_lasting([day.size for day in eating]), seen)
     # The herd may have gone short on only one of the days, so each is excused by itself.
     falling = replace(falling, own=np.minimum(falling.own, _lasting([day.own for day in eating])))
+    # Rest that is lost to the feed table is no heat, so the alleys must bear their part.
+    restless = np.minimum((short[ALLEY] - short[REST]) / 2, 2 * short[ALLEY])
     return {
-        Sign.RESTLESS: Reading.of((short[ALLEY] - short[REST]) / 2, seen),
+        Sign.RESTLESS: Reading.of(restless, seen),
         Sign.MISSED_MEAL: Reading.of(-short[EAT], seen),
         Sign.EATING_LESS: eating[-1],
         Sign.EATING_FALLING: falling,
@@ -109,7 +109,8 @@ def _budget_signs(
 
 def _lasting(days: list[Floats]) -> Floats:
     """The days' sizes as one. Each must bear its part, so that a single bad day is no trend."""
-    size: Floats = np.minimum(np.sum(days, axis=0) / _SLOW_SPREAD, np.min(days, axis=0) * SLOW_DAYS)
+    together = np.sum(days, axis=0) / math.sqrt(SLOW_DAYS)
+    size: Floats = np.minimum(together, np.min(days, axis=0) * SLOW_DAYS)
     return size
 
 
