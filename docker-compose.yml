@@ -1,7 +1,7 @@
 # docker compose up -d --build                   the service
 # docker compose --profile demo up -d --build    and a simulated farm feeding it through Kafka
 #
-# See docs/deployment.md. This file is checked statically; it has not been run under an engine.
+# See docs/deployment.md. Its commands and settings are tested, but not under a Docker engine.
 
 name: herdpulse
 

@@ -18,8 +18,11 @@ RUN python -m hatchling build --target wheel \
 FROM base
 RUN useradd --uid 10001 --user-group --create-home --home-dir /var/lib/herdpulse herdpulse
 COPY --from=build /opt/herdpulse /opt/herdpulse
+# Matplotlib keeps a list of fonts, and only /tmp may be writable.
 ENV PATH=/opt/herdpulse/bin:$PATH \
     PYTHONUNBUFFERED=1 \
+    MPLCONFIGDIR=/tmp/matplotlib \
+    HERDPULSE_LOG_FORMAT=json \
     HERDPULSE_DATA_DIR=/var/lib/herdpulse
 USER 10001:10001
 WORKDIR /var/lib/herdpulse

@@ -21,13 +21,7 @@ def restore(
     ] = False,
 ) -> None:
     """Load a backup into an empty database, all or nothing."""
-    settings = load_settings()
-    with open_database(settings) as database:
+    with open_database(load_settings()) as database:
         manifest = backups.restore(database, file, utc_now(), replace=replace)
     rows = sum(manifest.rows.values())
     typer.echo(f"Restored {rows:,} rows, as of {manifest.taken_at:%Y-%m-%dT%H:%M:%SZ}.", err=True)
-    if settings.kafka_bootstrap:
-        typer.echo(
-            "To read again what Kafka has had since, run ingest with a new HERDPULSE_KAFKA_GROUP.",
-            err=True,
-        )

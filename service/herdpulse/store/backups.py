@@ -14,7 +14,7 @@ from psycopg.sql import SQL, Identifier
 from sqlalchemy import MetaData, exists, func, inspect, select, text
 
 from herdpulse.errors import ConflictError, InputError, UnavailableError
-from herdpulse.store import backup_file, versions
+from herdpulse.store import backup_file, presence, versions
 from herdpulse.store.backup_file import MANIFEST, Manifest
 from herdpulse.store.database import Database, Transaction, snapshot
 from herdpulse.store.schema import alembic_config, migrate
@@ -49,7 +49,8 @@ def back_up(database: Database, path: Path, now: datetime) -> Manifest:
 def restore(database: Database, path: Path, now: datetime, *, replace: bool = False) -> Manifest:
     """Load a backup and migrate it, in one transaction. The service waits meanwhile.
 
-    Raises `ConflictError` if the database holds farms or keys, unless told to `replace` them.
+    Raises `ConflictError` if the database holds farms or keys, unless told to `replace` them;
+    and while Kafka is being read into it, which would skip what came since the backup.
     """
     with backup_file.reading(path) as (archive, manifest):
         with database.begin() as transaction:
@@ -60,6 +61,11 @@ def restore(database: Database, path: Path, now: datetime, *, replace: bool = Fa
         migrate(database)
         with database.begin() as transaction:
             _shut_others_out(transaction)
+            if "ingest" in presence.running(transaction):
+                raise ConflictError(
+                    "ingest is running: stop it, restore, and start it again, so that it reads "
+                    "Kafka from where the backup ends"
+                )
             if not replace:
                 _check_unused(transaction)
             given_out = _sequences(transaction)

@@ -1,10 +1,7 @@
 """Static checks: no Docker engine is needed, and none is used."""
 
-import json
 import re
-import shutil
 import subprocess
-import sysconfig
 from pathlib import Path
 
 import pytest
@@ -13,24 +10,10 @@ import typer
 from herdpulse.cli.main import app
 from herdpulse.service import Role
 from herdpulse.settings import Settings
+from tests.support.compose import DOCKERFILE, TOOLS, resolve
+from tests.support.data import ROOT
 
-ROOT = Path(__file__).parents[3]
-TOOLS = Path(sysconfig.get_path("scripts"))
-DOCKERFILE = ROOT / "deploy" / "Dockerfile"
 OURS = ["api", "ingest", "analyse", "notify", "simulator"]
-
-
-def resolve(folder, dotenv=None):
-    """The services as Compose understands them, untouched by a developer's own `.env`."""
-    shutil.copy(ROOT / "docker-compose.yml", folder)
-    if dotenv:
-        (folder / ".env").write_text(dotenv)
-    command = [TOOLS / "docker-compose", "--profile", "demo", "config", "--format", "json"]
-    compose = subprocess.run(
-        command, cwd=folder, env={"HOME": str(folder)}, capture_output=True, text=True, check=False
-    )
-    assert (compose.returncode, compose.stderr) == (0, "")
-    return json.loads(compose.stdout)["services"]
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +63,21 @@ def test_opening_the_api_does_not_open_kafka(tmp_path):
     assert services["api"]["ports"][0]["host_ip"] == "0.0.0.0"
     assert services["kafka"]["ports"][0]["host_ip"] == "127.0.0.1"
     assert services["ingest"]["environment"]["HERDPULSE_LOG_LEVEL"] == "debug"
+
+
+def test_every_setting_but_the_servers_addresses_reaches_every_container(tmp_path):
+    given = {f"HERDPULSE_{name.upper()}": "a=b:c,10.0.0.0/8" for name in Settings.model_fields}
+    services = resolve(tmp_path, "".join(f"{name}={value}\n" for name, value in given.items()))
+    for name in OURS:
+        overridden = dict(services[name]["environment"].items() ^ given.items())
+        assert overridden.keys() == {"HERDPULSE_DATABASE_URL", "HERDPULSE_KAFKA_BOOTSTRAP"}
+
+
+def test_the_manual_lists_every_setting():
+    rows = re.findall(r"^\| (`[A-Z].*?) \|", (ROOT / "docs/settings.md").read_text(), re.MULTILINE)
+    assert set(re.findall(r"\w+", " ".join(rows).lower())) - {"herdpulse_"} == set(
+        Settings.model_fields
+    )
 
 
 def test_the_example_settings_exist_and_show_the_defaults():

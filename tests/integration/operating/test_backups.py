@@ -9,8 +9,8 @@ from sqlalchemy import text
 
 from herdpulse.clock import utc_now
 from herdpulse.errors import ConflictError, InputError
-from herdpulse.store import backups, farms, versions
-from herdpulse.store.database import connect
+from herdpulse.store import backups, farms, presence, versions
+from herdpulse.store.database import connect, ping
 from herdpulse.store.schema import migrate
 from tests.support.alerting import episode, raise_alerts
 from tests.support.api import NORTH, client_with
@@ -134,6 +134,15 @@ def test_a_restore_waits_for_a_transaction_under_way(database, farm, file):
             eventually(lambda: worker.scalar(waiting))
         restoring.result()
     assert farm_names(database) == ["north"]
+
+
+def test_a_restore_is_refused_while_kafka_is_being_read(database, database_url, file):
+    backups.back_up(database, file, utc_now())
+    with connect(database_url) as consumers:
+        presence.announce(consumers, ["ingest"])
+        ping(consumers)
+        with pytest.raises(ConflictError, match="ingest is running"):
+            backups.restore(database, file, utc_now())
 
 
 def test_a_cursor_from_after_the_backup_misses_nothing_new(database, farm, elsewhere, file):

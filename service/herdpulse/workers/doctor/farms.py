@@ -21,6 +21,8 @@ _REMEDIES: Mapping[str, str] = {
     Reason.WRONG_FARM: "correct the farm that the gateway names",
     Reason.FUTURE: "correct the gateway's clock",
     Reason.TOO_MANY_TAGS: "have the gateway send lasting tag ids",
+    Reason.OFFSET_GAP: "raise the topic's retention, and import what was lost if the barn has it",
+    Reason.UNSTORABLE: "look for the cause in ingest's log",
 }
 
 
