@@ -3,7 +3,8 @@
 Usage: python -m benchmarks.pages [--cows N] [--requests N], from the repository's root.
 
 The farm is simulated, with four weeks of analysed hours and a position for each cow. A request is
-timed over loopback, until its last byte. The first of each page is shown apart.
+timed over loopback, until its last byte. The first of each page is shown apart. The CPU time is
+the mean for the service and the client, without PostgreSQL.
 """
 
 import argparse
@@ -34,15 +35,16 @@ def pages_about(alert: Alert) -> list[str]:
 
 
 def time_page(client: httpx.Client, path: str, requests: int) -> float:
-    taken_ms = []
+    taken_ms, cpu_before_s = [], time.process_time()
     for _ in range(1 + requests):
         began = time.perf_counter()
         page = client.get(path).raise_for_status()
         taken_ms.append(1000 * (time.perf_counter() - began))
+    cpu_ms = 1000 * (time.process_time() - cpu_before_s) / len(taken_ms)
     first, *rest = taken_ms
     print(
         f"{path:36} first {first:4.0f} ms, median {statistics.median(rest):4.0f} ms, "
-        f"most {max(rest):4.0f} ms, {len(page.content) / 1000:4.0f} kB"
+        f"most {max(rest):4.0f} ms, CPU {cpu_ms:4.0f} ms, {len(page.content) / 1000:4.0f} kB"
     )
     return statistics.median(rest)
 
@@ -61,7 +63,7 @@ def main() -> None:
         print(f"{size.cows:,} cows, {len(waiting)} alerts to check")
         about_a_cow = next(alert for alert in waiting if alert.episode.cow)
         with (
-            served(dashboard(database)) as address,
+            served(dashboard(database, with_api=True)) as address,
             httpx.Client(base_url=address, trust_env=False) as client,
         ):
             client.post("/sign-in", data={"key": new_key(database, "write", farm)})

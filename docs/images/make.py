@@ -46,10 +46,11 @@ def main() -> None:
         with served(dashboard(database)) as address, chromium() as browser:
             shots = _tour(browser.new_page(**PHONE, device_scale_factor=_SCALE), address, key)
     pitch = shots[0].width + _GAP_PX
-    picture = Image.new("RGBA", (pitch * len(shots) - _GAP_PX, shots[0].height))
+    picture = Image.new("RGB", (pitch * len(shots) - _GAP_PX, shots[0].height), "white")
     for number, shot in enumerate(shots):
         picture.paste(shot, (number * pitch, 0))
-    picture.save(Path(__file__).with_name("dashboard.png"), optimize=True)
+    small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=4, dither=Image.Dither.NONE)
+    small.save(Path(__file__).with_name("dashboard.png"), optimize=True)
 
 
 if __name__ == "__main__":

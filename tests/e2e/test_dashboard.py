@@ -49,9 +49,11 @@ def page(browser, database, farm):
 
 
 def press(page, name, role="button"):
-    assert not scrolls_sideways(page)
-    page.get_by_role(role, name=name, exact=True).tap()
+    control = page.get_by_role(role, name=name, exact=True)
+    control.wait_for()
     page.wait_for_load_state()
+    assert not scrolls_sideways(page)
+    control.tap()
 
 
 def test_a_farmer_dismisses_an_alert_and_finds_a_cow(page, database, farm):

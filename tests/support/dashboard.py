@@ -18,8 +18,9 @@ from tests.support.store import ingest
 TODAY = "/farms/north"
 
 
-def dashboard(database, **settings):
-    app = create_app(database, Settings(**settings))
+def dashboard(database, *, with_api=False, **settings):
+    """The application. The API's routes are slow to build, and most tests do without."""
+    app = create_app(database, Settings(**settings), with_api=with_api)
     mount_dashboard(app)
     return app
 

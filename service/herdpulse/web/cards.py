@@ -31,19 +31,35 @@ def cards_of(
     transaction: Transaction, farm: Farm, alerts: Sequence[Alert], herd: Sequence[Cow]
 ) -> list[Card]:
     """A card for each alert. `herd` holds the cows that they are about."""
-    cow_of = {cow.name: cow for cow in herd}
+    nicknames = {cow.name: cow.settings.nickname for cow in herd}
     spots = whereabouts.of_cows(transaction, farm, {a.episode.cow for a in alerts if a.episode.cow})
+    charts = _charts(transaction, farm, [a for a in alerts if a.episode.kind in COW_KINDS], herd)
+    return [
+        Card(alert, nicknames.get(cow), charts.get(alert.id), spots.get(cow))
+        for alert in alerts
+        for cow in [alert.episode.cow or ""]
+    ]
+
+
+def _charts(
+    transaction: Transaction, farm: Farm, alerts: Sequence[Alert], herd: Sequence[Cow]
+) -> dict[int, Chart | None]:
+    """By the alert's id, from one query for all."""
+    if not alerts:
+        return {}
     herd_end = (hours.last_hour(transaction, farm) or 0) + 1
+    episodes = {alert.id: alert.episode for alert in alerts}
+    names = {episode.cow for episode in episodes.values()}
+    span = Span(
+        min(episode.raised_hour for episode in episodes.values()) - LOOKBACK_HOURS,
+        max(chart_end(episode, herd_end) for episode in episodes.values()),
+        [cow.id for cow in herd if cow.name in names],
+    )
+    rows = hours.read(transaction, farm, span)
+    hers = {name: rows.take(rows.cow == index) for index, name in enumerate(rows.cows)}
     rules = Rules(farm.settings.timezone, farm.settings.weights)
-
-    def card(alert: Alert) -> Card:
-        episode, chart = alert.episode, None
-        if (cow := cow_of.get(episode.cow or "")) is None:
-            return Card(alert)
-        if episode.kind in COW_KINDS and episode.raised_hour < herd_end:
-            end = chart_end(episode, herd_end)
-            span = Span(episode.raised_hour - LOOKBACK_HOURS, end, [cow.id])
-            chart = departure_chart(episode, hours.read(transaction, farm, span), rules, end)
-        return Card(alert, cow.settings.nickname, chart, spots.get(cow.name))
-
-    return [card(alert) for alert in alerts]
+    return {
+        alert_id: departure_chart(episode, hers[episode.cow], rules, chart_end(episode, herd_end))
+        for alert_id, episode in episodes.items()
+        if episode.cow in hers and episode.raised_hour < herd_end
+    }

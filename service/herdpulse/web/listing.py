@@ -30,7 +30,7 @@ def leaf_of(items: Sequence[Item], number: int, size: int) -> Leaf[Item]:
 
 def cows_called(herd: Sequence[Cow], typed: str) -> list[Cow]:
     """The cows whose number, name or tag is what was typed or, failing that, holds it."""
-    wanted = typed.strip().casefold()
+    wanted = typed.strip().casefold().removeprefix("find ")
     names = [
         [name.casefold() for name in (cow.name, cow.settings.nickname, cow.tag) if name]
         for cow in herd

@@ -64,7 +64,7 @@ def test_a_link_signs_in_until_it_expires_and_is_good_for_nothing_else(database,
         fresh = sign_in_link(transaction, 1)
         monkeypatch.setitem(sessions.LIFETIME, Carrier.LINK, timedelta(0))
         expired = sign_in_link(transaction, 1)
-    app, token = dashboard(database), fresh.rpartition("/")[2]
+    app, token = dashboard(database, with_api=True), fresh.rpartition("/")[2]
     assert TestClient(app).get(fresh).url.path == TODAY
     assert "expired" in text_of(TestClient(app).get(expired), 403)
     assert TestClient(app, cookies={COOKIE: token}).get(TODAY).url.path == "/sign-in"
@@ -107,7 +107,8 @@ def test_an_admin_is_told_to_add_a_farm_and_then_picks_among_them(database):
     assert "Choose a farm north UTC south UTC" in admin.read("/")
 
 
-def test_errors_are_pages_here_and_stay_problem_details_in_the_api(farmer):
+def test_errors_are_pages_here_and_stay_problem_details_in_the_api(database, farm):
+    farmer = Visitor(database, "write", farm, with_api=True)
     for path, status in [("/nowhere", 404), ("/alerts/x", 422), ("/cows/%00", 404)]:
         assert "Go to Today" in text_of(farmer.get(TODAY + path), status)
     assert farmer.get("/v1/nowhere").headers["content-type"] == "application/problem+json"

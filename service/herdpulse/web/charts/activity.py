@@ -40,8 +40,8 @@ def activity_chart(
     shown = [alert for alert in alerts if start <= alert.episode.raised_hour < history.end]
     spells = np.reshape([_spell(alert, history.end) for alert in shown], (-1, 2))
     shapes = [
-        Shape("spell", pen.boxes(spells[:, 0], spells[:, 1], pen.y.first, pen.y.last)),
         Shape("band", pen.band(middles, *band), "Her usual range"),
+        Shape("spell", pen.boxes(spells[:, 0], spells[:, 1], pen.y.first, pen.y.last)),
         Shape("line faint", pen.line(past, activity), "Each hour"),
         Shape("line bold", pen.line(past, _smoothed(activity)), f"{_SMOOTHING_H}-hour mean"),
         Shape("guide", pen.line(ahead.hour + 0.5, ahead.activity) if ahead else "", "Forecast"),

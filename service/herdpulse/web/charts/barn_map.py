@@ -14,9 +14,6 @@ from herdpulse.web.charts.drawing import Axis, Shape, value_axis
 from herdpulse.web.words import AREAS
 
 _PAINTING_ORDER = (AreaKind.BARN, AreaKind.REST, AreaKind.EAT, AreaKind.IGNORE)
-_STYLES = ("unheard", "cow", "to-check", "found")
-"""Later ones are drawn on top."""
-
 _MAX_NAMED_COWS = 8
 _CHARS_ACROSS = 60
 _LINES_ACROSS = 24
@@ -71,7 +68,6 @@ def barn_map(barn: Barn, herd: Sequence[Cow], now: datetime, found: Sequence[Cow
         )
         for cow, fix in located
     ]
-    dots.sort(key=lambda dot: _STYLES.index(dot.style))
     outline = [Area(AreaKind.BARN, shapely.box(*barn.bounds))]
     areas = [*barn.areas, *([] if any(a.kind is AreaKind.BARN for a in barn.areas) else outline)]
     areas.sort(key=lambda area: _PAINTING_ORDER.index(area.kind))

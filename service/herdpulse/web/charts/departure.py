@@ -23,7 +23,9 @@ _DOING = ("resting", "in alleys", "eating")
 
 
 def chart_end(episode: Episode, herd_end: int) -> int:
-    """Where its chart ends: with the data, but soon enough to show how it began."""
+    """Where its chart ends: with the data or, once it is over, soon enough to show its start."""
+    if episode.resolved_hour is None:
+        return herd_end
     return min(herd_end, episode.raised_hour + 1 + _LONGEST_AFTER_H)
 
 
@@ -50,7 +52,8 @@ def departure_chart(episode: Episode, hers: Hours, rules: Rules, end: int) -> Ch
     )
     reach_h = _USUAL_SPREADS * normal.spread_s(window_h)[:, 0] / HOUR_S
     sign = Sign(str(episode.evidence.get("sign", Sign.RHYTHM)))
-    farthest = np.argmax(np.abs(spent_h - usual_h)[:, episode.raised_hour - start] / reach_h)
+    when_raised = max(episode.raised_hour - start, 0)
+    farthest = np.argmax(np.abs(spent_h - usual_h)[:, when_raised] / reach_h)
     zone = int(farthest) if sign is Sign.RHYTHM else MEANINGS[sign].zone
     line = np.where(missing[zone, window_h - 1 :], np.nan, spent_h[zone])
     band = (usual_h[zone] + [[-reach_h[zone]], [reach_h[zone]]]).clip(0, window_h)

@@ -41,11 +41,11 @@ class Axis:
     def place(self, values: ArrayLike) -> Floats:
         """Where values lie in the square."""
         share = (np.asarray(values, np.float64) - self.first) / (self.last - self.first)
-        return np.asarray(SIDE * share.clip(0, 1)).round(1) + 0.0  # Never -0.
+        return np.asarray(np.abs(SIDE * share.clip(0, 1)).round(1))  # Never -0.
 
     def percent(self, value: float) -> str:
         """Where a value lies, as an SVG length."""
-        return f"{100 * self.place(value) / SIDE:.2f}%"
+        return f"{min(1, max(0, (value - self.first) / (self.last - self.first))):.2%}"
 
 
 class Shape(NamedTuple):

@@ -76,7 +76,8 @@ async function keepRefreshing(everyMs) {
 }
 
 async function answer(form, button) {
-  const body = new FormData(form, button);
+  const body = new FormData(form);
+  body.set(button.name, button.value);
   body.delete("from"); // Today drops an answered alert, but its own page still has its buttons.
   form.ariaBusy = "true";
   try {
