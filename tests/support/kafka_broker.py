@@ -9,6 +9,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+from tests.support.freezing import frozen
 from tests.support.kafka_jars import kafka_classpath
 
 START_TIMEOUT_S = 120
@@ -97,6 +98,10 @@ class KafkaBroker:
     def kill(self):
         """Like `stop`, but by `kill -9`."""
         self._end(signal.SIGKILL)
+
+    def frozen(self):
+        """Inside `with`, the broker accepts connections but answers nothing."""
+        return frozen(self._process.pid)
 
     def _end(self, signal_number):
         if self._process:

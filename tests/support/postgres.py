@@ -12,6 +12,7 @@ import pytest
 from sqlalchemy import make_url
 
 from herdpulse.store.embedded import embedded_postgres
+from tests.support.freezing import frozen
 
 
 def connect(url):
@@ -49,9 +50,19 @@ class PostgresServer:
 
     def kill(self):
         """Like `stop`, but by `kill -9`, so that the next start has to recover."""
-        pid = (self.data_dir / "postgres" / "postmaster.pid").read_text().split()[0]
-        os.kill(int(pid), signal.SIGKILL)
+        os.kill(self._pid(), signal.SIGKILL)
         self.stop()
+
+    @contextmanager
+    def frozen(self):
+        """Inside `with`, the server accepts connections but answers nothing."""
+        with connect(self.url) as connection, frozen(self._pid()):
+            backends = connection.execute("SELECT pid FROM pg_stat_activity").fetchall()
+            with frozen(*(pid for (pid,) in backends)):
+                yield
+
+    def _pid(self):
+        return int((self.data_dir / "postgres" / "postmaster.pid").read_text().split()[0])
 
     @contextmanager
     def database(self):

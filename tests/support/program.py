@@ -13,7 +13,12 @@ from pathlib import Path
 import httpx
 import pytest
 
+from tests.support.freezing import frozen
+
 PROGRAM = Path(sys.executable).with_name("herdpulse")
+
+# Shared, since making a client costs more than a request.
+_POLLER = httpx.Client(trust_env=False, timeout=30, headers={"Connection": "close"})
 
 
 def eventually(condition, timeout_s=90):
@@ -33,25 +38,30 @@ def free_port():
 class Running:
     """A command that serves on `url`, with its output going to the file `log`."""
 
-    def __init__(self, arguments, environment, folder):
+    def __init__(self, program, arguments):
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
-        self.log = folder / f"{arguments[0]}-{port}.log"
-        with self.log.open("w") as log:
-            command = [PROGRAM, *arguments, "--port", str(port)]
-            self.process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        self.log = program.folder / f"{arguments[0]}-{port}.log"
+        self.process = program.launch([*arguments, "--port", str(port)], self.log)
 
     def status(self, path):
         """The status of a GET; None while nothing answers."""
         assert self.process.poll() is None, self.log.read_text()
         try:
-            return httpx.get(self.url + path, trust_env=False, timeout=30).status_code
+            return _POLLER.get(self.url + path).status_code
         except httpx.TransportError:
             return None
 
     def ready(self):
         eventually(lambda: self.status("/readyz") == 200)
         return self
+
+    def unready(self):
+        eventually(lambda: self.status("/readyz") == 503)
+        return self
+
+    def frozen(self):
+        return frozen(self.process.pid)
 
     def client(self, key):
         headers = {"Authorization": f"Bearer {key}"}
@@ -107,8 +117,13 @@ class Program:
         return list(csv.DictReader(io.StringIO(self.run(*arguments))))
 
     def start(self, *arguments):
-        self._running.append(Running(arguments, self._environment(), self.folder))
+        self._running.append(Running(self, arguments))
         return self._running[-1]
+
+    def launch(self, arguments, log):
+        with log.open("w") as output:
+            command = [PROGRAM, *arguments]
+            return subprocess.Popen(command, env=self._environment(), stdout=output, stderr=output)
 
     def _environment(self):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("HERDPULSE_")}
