@@ -63,6 +63,19 @@ def test_a_database_that_only_reads_for_a_while_has_nothing_refused(site):
     site.assert_undisturbed()
 
 
+def test_a_failure_that_is_not_the_datas_fault_has_nothing_refused(site):
+    site.sql("ALTER TABLE sightings RENAME COLUMN bits TO misplaced")
+    site.topic.publish(site.story.frames())
+    service = site.start("ingest")
+    eventually(lambda: "UndefinedColumn" in service.log.read_text())
+    assert site.topic.committed() == 0
+    site.sql("ALTER TABLE sightings RENAME COLUMN misplaced TO bits")
+    site.start("analyse", "notify")
+    site.assert_undisturbed()
+    assert not site.refused("north")
+    service.log.unlink()  # The error in it was to be expected.
+
+
 @pytest.mark.parametrize("how", ["kill", "frozen"])
 def test_kafka_goes_away_between_a_batch_and_its_commit(site, broker, how):
     before, after = site.story.chapters(2)

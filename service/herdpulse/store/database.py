@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import psycopg
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
 from sqlalchemy.engine import ExceptionContext
-from sqlalchemy.exc import ArgumentError, ProgrammingError
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError, StatementError
 
 from herdpulse.errors import InputError, UnavailableError
 from herdpulse.settings import Settings
@@ -79,7 +79,10 @@ def ping(database: Database) -> None:
 
 def may_be_of_the_data(error: Exception) -> bool:
     """Whether other data might have been stored. An outage or a missing right stops all alike."""
-    return not isinstance(error, UnavailableError | ProgrammingError | MemoryError)
+    cause = error.orig if isinstance(error, StatementError) else error
+    if isinstance(cause, psycopg.Error | SQLAlchemyError):
+        return isinstance(cause, psycopg.DataError | psycopg.IntegrityError)
+    return not isinstance(cause, UnavailableError | MemoryError | OSError)
 
 
 def _with_driver(text: str) -> URL:
