@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +14,7 @@ from herdpulse.feeds.message_columns import Columns
 from herdpulse.feeds.message_types import Refusal
 from herdpulse.pipeline.fixes import Fixes
 from herdpulse.pipeline.names import MAX_NAME_CHARS, is_farm_id, is_name
+from herdpulse.pipeline.numbering import distinct
 from herdpulse.pipeline.rejects import Reason, Rejects, Sample
 
 NO_FIXES = Fixes((), np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0))
@@ -103,22 +104,16 @@ def _plainly_names(tags: list[str]) -> bool:
 
 def _by_owner(columns: Columns, owner: Ints, good: Bools) -> Iterator[tuple[int, Fixes]]:
     """Each owner's good rows, with only its own tags. Sorting once serves any number of farms."""
-    rows = np.flatnonzero(good)
-    if not len(rows):
-        return
-    if len(columns.farms) == 1 and good.all():
-        yield 0, Fixes(columns.tags, columns.tag, columns.t, columns.x, columns.y)
-        return
-    rows = rows[np.argsort(owner[rows], kind="stable")]
-    owner, t, x, y = owner[rows], columns.t[rows], columns.x[rows], columns.y[rows]
-    pairs, pair = np.unique(owner * len(columns.tags) + columns.tag[rows], return_inverse=True)
-    owner_of_pair, tag_of_pair = np.divmod(pairs, len(columns.tags))
-    tags = [columns.tags[index] for index in tag_of_pair.tolist()]
-    every_owner = np.arange(owner[-1] + 2)
-    first_row, first_tag = owner.searchsorted(every_owner), owner_of_pair.searchsorted(every_owner)
-    tag = pair - first_tag[owner]
-    spans = zip(pairwise(first_row.tolist()), pairwise(first_tag.tolist()), strict=True)
-    for index, ((start, end), (tags_start, tags_end)) in enumerate(spans):
+    fixes = Fixes(columns.tags, columns.tag, columns.t, columns.x, columns.y)
+    if not good.all():
+        fixes, owner = fixes.take(good), owner[good]
+    if (owner[1:] < owner[:-1]).any():
+        # numpy sorts small integers by radix, in linear time.
+        order = np.argsort(owner.astype(np.min_scalar_type(owner.max())), kind="stable")
+        fixes, owner = fixes.take(order), owner[order]
+    edges = owner.searchsorted(np.arange(len(columns.farms) + 1)).tolist()
+    for index, (start, end) in enumerate(pairwise(edges)):
         if start < end:
-            own = slice(start, end)
-            yield index, Fixes(tags[tags_start:tags_end], tag[own], t[own], x[own], y[own])
+            own = fixes.take(slice(start, end))
+            used, tag = distinct(own.tag)
+            yield index, replace(own, tags=[columns.tags[each] for each in used.tolist()], tag=tag)

@@ -1,15 +1,18 @@
 """Turns a batch of records into columns. This is the hottest path of the service.
 
 Each record is parsed on its own. Joining them into one document would let a malformed record
-swallow or forge its neighbours.
+swallow or forge its neighbours. Messages are packed into arrays a few at a time, while their
+objects are still in the processor's cache.
 """
 
+import struct
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
-from typing import Any, TypeVar
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,12 +20,12 @@ from herdpulse.arrays import Floats, Ints
 from herdpulse.feeds.json_records import UNREADABLE, Record
 from herdpulse.feeds.message_types import Fix, Frame, Refusal, decode_fix, decode_other
 
-_Key = TypeVar("_Key", bound=Hashable)
+_RECORDS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True, slots=True)
 class Columns:
-    """Unchecked fixes of any farms: single fixes first, then those of frames.
+    """Unchecked fixes of any farms: single fixes first, then those of frames, farm by farm.
 
     `record` is each row's place in the batch. `farm` indexes `farms`, and `tag` indexes `tags`,
     where a null tag is the empty name. A null number is NaN.
@@ -40,56 +43,83 @@ class Columns:
 
 def to_columns(records: Sequence[Record]) -> tuple[Columns, dict[int, Refusal]]:
     """The fixes of a batch, and the records that are no message, by their place in it."""
-    return _to_columns(*_parse(records))
+    packer = _Packer()
+    for first in range(0, len(records), _RECORDS_AT_ONCE):
+        _parse(records[first : first + _RECORDS_AT_ONCE], first, packer)
+    return packer.columns(), packer.refusals
 
 
 def vendor_columns(
     records: Sequence[Record], read: Callable[[Record], Fix | Refusal | None]
 ) -> tuple[Columns, dict[int, Refusal]]:
     """The same for a vendor's messages. Those that `read` makes None of are in neither result."""
-    messages = list(map(read, records))
-    no_fixes = Frame([], None, [], [])
-    others = {at: each or no_fixes for at, each in enumerate(messages) if not isinstance(each, Fix)}
-    return _to_columns([each for each in messages if isinstance(each, Fix)], others)
+    packer, messages = _Packer(), list(map(read, records))
+    fixes = {at: each for at, each in enumerate(messages) if isinstance(each, Fix)}
+    packer.add_fixes(list(fixes.values()), np.fromiter(fixes, np.int64))
+    refusals = {at: each for at, each in enumerate(messages) if isinstance(each, Refusal)}
+    return packer.columns(), refusals
 
 
-def _to_columns(
-    fixes: list[Fix], others: dict[int, Frame | Refusal]
-) -> tuple[Columns, dict[int, Refusal]]:
-    frames = {at: other for at, other in others.items() if isinstance(other, Frame)}
-    sizes = np.array([len(frame.tag) for frame in frames.values()], np.int64)
+class _Part(NamedTuple):
+    """The columns of some single fixes, or of one frame."""
 
-    def with_frames(single: Ints, per_frame: Ints) -> Ints:
-        return np.concatenate([single, per_frame.repeat(sizes)])
-
-    record = np.delete(np.arange(len(fixes) + len(others)), list(others))
-    farms, farm = _number([fix.farm for fix in fixes] + [frame.farm for frame in frames.values()])
-    tag: list[Any] = [fix.tag for fix in fixes]
-    x, y = [fix.x for fix in fixes], [fix.y for fix in fixes]
-    t = [_seconds([fix.t for fix in fixes])]
-    for frame in frames.values():
-        tag += frame.tag
-        x += frame.x
-        y += frame.y
-        each = isinstance(frame.t, list)
-        t.append(_seconds(frame.t) if each else _seconds([frame.t]).repeat(len(frame.tag)))
-    columns = Columns(
-        with_frames(record, np.array(list(frames), np.int64)),
-        farms,
-        with_frames(farm[: len(fixes)], farm[len(fixes) :]),
-        *_name_tags(tag),
-        np.concatenate(t),
-        np.fromiter(x, np.float64, len(x)),
-        np.fromiter(y, np.float64, len(y)),
-    )
-    return columns, {at: other for at, other in others.items() if isinstance(other, Refusal)}
+    tag: Ints
+    t: Floats
+    x: Floats
+    y: Floats
 
 
-def _parse(records: Sequence[Record]) -> tuple[list[Fix], dict[int, Frame | Refusal]]:
+class _Packer:
+    """Collects messages as arrays, numbering farms and tags as it meets them."""
+
+    def __init__(self) -> None:
+        self.refusals: dict[int, Refusal] = {}
+        self._farms: defaultdict[str | None, int] = defaultdict(count().__next__)
+        self._tags: defaultdict[Any, int] = defaultdict(count().__next__)
+        self._singles: list[tuple[Ints, Ints, _Part]] = []
+        self._frames: list[tuple[int, int, _Part]] = []
+        self._last_tags: dict[int, tuple[Sequence[Any], Ints]] = {}
+
+    def add_fixes(self, fixes: list[Fix], record: Ints) -> None:
+        part = _Part(
+            _numbers(self._tags, [fix.tag for fix in fixes]),
+            _floats([fix.t for fix in fixes]),
+            _floats([fix.x for fix in fixes]),
+            _floats([fix.y for fix in fixes]),
+        )
+        self._singles.append((_numbers(self._farms, [fix.farm for fix in fixes]), record, part))
+
+    def add_frame(self, frame: Frame, at: int) -> None:
+        farm = self._farms[frame.farm]
+        # A gateway mostly lists the same tags as last time, and comparing is quicker than hashing.
+        if farm not in self._last_tags or self._last_tags[farm][0] != frame.tag:
+            self._last_tags[farm] = frame.tag, _numbers(self._tags, frame.tag)
+        tag = self._last_tags[farm][1]
+        t = _floats(frame.t) if isinstance(frame.t, list) else _floats([frame.t]).repeat(len(tag))
+        self._frames.append((farm, at, _Part(tag, t, _floats(frame.x), _floats(frame.y))))
+
+    def columns(self) -> Columns:
+        self.add_fixes([], np.empty(0, np.int64))  # So that there is something to join.
+        farms, records, parts = zip(*self._singles, strict=True)
+        frames = sorted(self._frames, key=itemgetter(0))
+        of_frame = np.array([(farm, at, len(part.t)) for farm, at, part in frames], np.int64)
+        frame_farm, frame_record, size = of_frame.reshape(-1, 3).T
+        farm = np.concatenate([*farms, frame_farm.repeat(size)])
+        record = np.concatenate([*records, frame_record.repeat(size)])
+        tag, t, x, y = map(np.concatenate, zip(*parts, *map(itemgetter(2), frames), strict=True))
+        tags = list(self._tags)
+        if not set(map(type, tags)) <= {str}:
+            names: defaultdict[str, int] = defaultdict(count().__next__)  # 7 is "7".
+            tag = _numbers(names, ["" if each is None else str(each) for each in tags])[tag]
+            tags = list(names)
+        return Columns(record, list(self._farms), farm, tags, tag, t, x, y)
+
+
+def _parse(records: Sequence[Record], first: int, packer: _Packer) -> None:
     fixes: list[Fix] = []
-    others: dict[int, Frame | Refusal] = {}
+    others: list[int] = []
     remaining: Iterable[Any] = iter(records)
-    while True:
+    while len(fixes) + len(others) < len(records):
         # The loop over good records runs in C. After a failure `extend` has kept what came
         # before, and the iterator stands just past the culprit.
         try:
@@ -99,29 +129,24 @@ def _parse(records: Sequence[Record]) -> tuple[list[Fix], dict[int, Frame | Refu
             other = decode_other(records[at])
             if isinstance(other, Fix):
                 fixes.append(other)
+                continue
+            others.append(at)
+            if isinstance(other, Frame):
+                packer.add_frame(other, first + at)
             else:
-                others[at] = other
-        else:
-            return fixes, others
+                packer.refusals[first + at] = other
+    packer.add_fixes(fixes, first + np.delete(np.arange(len(records)), others))
 
 
-def _number(keys: Sequence[_Key]) -> tuple[list[_Key], Ints]:
-    """The distinct keys, and each key's index among them."""
-    index: defaultdict[_Key, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(index.__getitem__, keys), np.int64, len(keys))
-    return list(index), codes
+def _numbers(numbering: defaultdict[Any, int], keys: Sequence[Any]) -> Ints:
+    """The number of each key. `itemgetter` and `struct` are twice as quick as `np.fromiter`."""
+    numbers = itemgetter(*keys)(numbering) if len(keys) > 1 else map(numbering.__getitem__, keys)
+    return np.frombuffer(struct.pack(f"{len(keys)}q", *numbers), np.int64)
 
 
-def _name_tags(tags: list[Any]) -> tuple[list[str], Ints]:
-    distinct, codes = _number(tags)
-    if set(map(type, distinct)) <= {str}:
-        return distinct, codes
-    names, merged = _number(["" if tag is None else str(tag) for tag in distinct])  # 7 is "7".
-    return names, merged[codes]
-
-
-def _seconds(times: Any) -> Floats:
+def _floats(values: Sequence[Any]) -> Floats:
+    """Numbers as they are, moments as Unix seconds, and None as NaN."""
     try:
-        return np.fromiter(times, np.float64, len(times))
-    except TypeError:
-        return np.array([t.timestamp() if type(t) is datetime else t for t in times], np.float64)
+        return np.frombuffer(struct.pack(f"{len(values)}d", *values))
+    except struct.error:
+        return np.array([v.timestamp() if type(v) is datetime else v for v in values], np.float64)

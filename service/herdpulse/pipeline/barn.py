@@ -88,16 +88,25 @@ class Barn:
     def within(self, kind: AreaKind, x: Floats, y: Floats) -> Bools:
         """Whether each position lies in, or on the edge of, an area of this kind."""
         inside = np.zeros(len(x), np.bool_)
-        for area, (x0, y0, x1, y1) in zip(self.areas, self._boxes, strict=True):
-            if area.kind is kind:
-                near = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
-                if len(near):
-                    inside[near] |= _covers(area.shape, x[near], y[near])
+        for (x0, y0, x1, y1), shape in self._boxes[kind]:
+            in_box = (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1)
+            if shape is None:
+                inside |= in_box
+            elif len(near := np.flatnonzero(in_box)):
+                inside[near] |= _covers(shape, x[near], y[near])
         return inside
 
     @cached_property
-    def _boxes(self) -> list[tuple[float, float, float, float]]:
-        return [area.shape.bounds for area in self.areas]
+    def _boxes(self) -> dict[AreaKind, list[tuple[tuple[float, ...], shapely.Geometry | None]]]:
+        """Each area's bounds, and its shape unless it fills them."""
+        return {
+            kind: [
+                (area.shape.bounds, None if area.shape.equals(area.shape.envelope) else area.shape)
+                for area in self.areas
+                if area.kind is kind
+            ]
+            for kind in AreaKind
+        }
 
     @cached_property
     def _raster(self) -> tuple[float, float, float, Bytes]:

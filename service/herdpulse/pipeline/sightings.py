@@ -11,6 +11,7 @@ import numpy as np
 
 from herdpulse.arrays import Bytes, Floats, Ints
 from herdpulse.pipeline.barn import Zone
+from herdpulse.pipeline.numbering import distinct
 from herdpulse.pipeline.times import HOUR_S
 
 DEFAULT_MAX_GAP_S = 120
@@ -48,36 +49,37 @@ class Sightings:
 
     def budgets(self, max_gap_s: int) -> Budgets:
         """Hold each fix until the tag's next: `max_gap_s` at most, and never past the hour."""
-        seen = np.unpackbits(self.bits, axis=2)
-        seen *= np.array(_PLANES, np.uint8)[:, None]
-        zone_of_second = seen.max(axis=1)
-        row, second = np.nonzero(zone_of_second)
+        alley, rest, eat = self.bits.transpose(1, 0, 2)
+        seen = alley | rest | eat
+        row, second, silent_s = _silences(seen, HOUR_S - 8 * self.first_byte)
+        held_s = np.minimum(silent_s, max_gap_s - 1)
 
-        following = np.roll(second, -1)
-        following[np.diff(row, append=-1) != 0] = HOUR_S - 8 * self.first_byte
-        held_s = np.minimum(following - second, max_gap_s)
+        def seconds(bits: Bytes) -> Ints:
+            """Those with a fix in the zone, and those for which such a fix is held."""
+            is_of_zone = bits[row, second // 8] & (0x80 >> second % 8) > 0
+            held = np.bincount(row, held_s * is_of_zone, len(self.tag)).astype(np.int64)
+            return _count_bits(bits) + held
 
-        cell = row * len(Zone) + zone_of_second[row, second]
-        seconds = np.bincount(cell, held_s, len(self.tag) * len(Zone)).astype(np.int64)
-        by_zone = seconds.reshape(-1, len(Zone)).T
         span_m = np.hypot(*(self.box[:2] + self.box[2:]))
-        return Budgets(self.tag, by_zone[Zone.REST], by_zone[Zone.ALLEY], by_zone[Zone.EAT], span_m)
+        rest_s, alley_s = seconds(rest & ~eat), seconds(alley & ~(rest | eat))
+        return Budgets(self.tag, rest_s, alley_s, seconds(eat), span_m)
 
     def seconds_seen(self) -> Ints:
         """How many seconds hold a fix, for each tag."""
-        any_zone = np.bitwise_or.reduce(self.bits, axis=1)
-        return np.asarray(np.bitwise_count(any_zone).sum(axis=1, dtype=np.int64))
+        return _count_bits(np.bitwise_or.reduce(self.bits, axis=1))
 
 
 def sight(tag: Ints, t: Floats, zone: Bytes, x: Floats, y: Floats) -> Iterator[Sightings]:
     """Turn fixes, none of them in `Zone.NONE`, into one `Sightings` for each hour they touch."""
-    hour, second = np.divmod(np.floor(t).astype(np.int64), HOUR_S)
+    second = np.floor(t).astype(np.int64)
+    hour = second // HOUR_S
+    if len(hour) and hour.min() == hour.max():
+        yield _sight_hour(tag, second, zone, x, y)
+        return
     order = np.argsort(hour, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(hour[order])) + 1):
         if len(rows):
-            yield _sight_hour(
-                int(hour[rows[0]]), tag[rows], second[rows], zone[rows], x[rows], y[rows]
-            )
+            yield _sight_hour(tag[rows], second[rows], zone[rows], x[rows], y[rows])
 
 
 def unite(parts: Sequence[Sightings]) -> Sightings:
@@ -92,9 +94,24 @@ def unite(parts: Sequence[Sightings]) -> Sightings:
     return Sightings(parts[0].hour, tag, 0, bits, box)
 
 
-def _sight_hour(hour: int, tag: Ints, second: Ints, zone: Bytes, x: Floats, y: Floats) -> Sightings:
-    tags = np.unique(tag)
-    row = np.searchsorted(tags, tag)
+def _count_bits(bits: Bytes) -> Ints:
+    return np.asarray(np.bitwise_count(bits).sum(axis=1, dtype=np.int64))
+
+
+def _silences(seen: Bytes, end_s: int) -> tuple[Ints, Ints, Ints]:
+    """For each run of seconds with a fix: its row, its last second, and the silence after it."""
+    width = 8 * seen.shape[1] + 1
+    is_seen = np.unpackbits(seen, axis=1, count=width).view(np.bool_)  # Each row ends unseen.
+    row, edge = np.divmod(np.flatnonzero(np.diff(is_seen.ravel(), prepend=False)), width)
+    row, start, end = row[::2], edge[::2], edge[1::2]
+    following = np.where(np.diff(row, append=-1) == 0, np.roll(start, -1), end_s)
+    return row, end - 1, following - end
+
+
+def _sight_hour(tag: Ints, unix_s: Ints, zone: Bytes, x: Floats, y: Floats) -> Sightings:
+    tags, row = distinct(tag)
+    hour = int(unix_s[0]) // HOUR_S
+    second = unix_s - hour * HOUR_S
     first_byte, last_byte = int(second.min()) // 8, int(second.max()) // 8
 
     seen = np.zeros((len(tags), len(_PLANES), 8 * (last_byte - first_byte + 1)), np.bool_)

@@ -4,13 +4,19 @@ from functools import lru_cache
 from typing import cast
 
 import shapely
-from sqlalchemy import delete, insert, select
+from sqlalchemy import bindparam, delete, insert, select
 
 from herdpulse.pipeline.barn import Area, AreaKind, Barn
 from herdpulse.store import farms
 from herdpulse.store.database import Transaction
 from herdpulse.store.farms import Farm
 from herdpulse.store.tables import areas
+
+_AREAS = (
+    select(areas.c.kind, areas.c.name, areas.c.wkb)
+    .where(areas.c.farm_id == bindparam("farm_id"))
+    .order_by(areas.c.number)
+)
 
 
 def put(transaction: Transaction, farm: Farm, barn: Barn) -> None:
@@ -28,12 +34,7 @@ def put(transaction: Transaction, farm: Farm, barn: Barn) -> None:
 
 def find(transaction: Transaction, farm: Farm) -> Barn | None:
     """The layout; None if the farm has none yet."""
-    rows = transaction.execute(
-        select(areas.c.kind, areas.c.name, areas.c.wkb)
-        .where(areas.c.farm_id == farm.id)
-        .order_by(areas.c.number)
-    )
-    stored = tuple((row.kind, row.name, row.wkb) for row in rows)
+    stored = tuple(map(tuple, transaction.execute(_AREAS, {"farm_id": farm.id}).all()))
     return _barn(stored) if stored else None
 
 

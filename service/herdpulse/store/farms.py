@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Row, delete, select, update
+from sqlalchemy import Row, bindparam, delete, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from herdpulse.errors import ConflictError, NotFoundError
@@ -22,6 +22,8 @@ from herdpulse.pipeline.sightings import DEFAULT_MAX_GAP_S
 from herdpulse.store import models, progress, rulebook, tuning
 from herdpulse.store.database import Transaction
 from herdpulse.store.tables import cows, farms, hours, scores
+
+_NAMED = select(farms).where(farms.c.name == bindparam("name"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,10 +73,8 @@ def add(
 
 def get(transaction: Transaction, name: str, *, lock: bool = False) -> Farm:
     """The farm called `name`; raises `NotFoundError`. Lock it in order to change its settings."""
-    query = select(farms).where(farms.c.name == name)
-    if lock:
-        query = query.with_for_update(key_share=True)
-    row = transaction.execute(query).first() if is_farm_id(name) else None
+    query = _NAMED.with_for_update(key_share=True) if lock else _NAMED
+    row = transaction.execute(query, {"name": name}).first() if is_farm_id(name) else None
     if row is None:
         raise NotFoundError(f"there is no farm {name!r}")
     return _farm(row)

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 
-from sqlalchemy import exists, func, select
+from sqlalchemy import Double, Insert, Integer, exists, func, select
 from sqlalchemy.dialects.postgresql import insert
 
 from herdpulse.arrays import Bytes, Floats, Ints
 from herdpulse.pipeline.closing import LIVE_WITHIN, FeedState
-from herdpulse.store.columns import unnest
+from herdpulse.store.columns import as_parameters, unnest_later
 from herdpulse.store.database import Transaction
 from herdpulse.store.farms import Farm
 from herdpulse.store.tables import farms, feeds, positions, revisions, sightings
@@ -24,6 +25,31 @@ class Backlog:
     revised: bool
 
 
+# The statements that run for each farm and batch are built once: that costs more than running them.
+@cache
+def _advance() -> Insert:
+    arrival = insert(feeds)
+    latest = {
+        name: func.greatest(feeds.c[name], arrival.excluded[name])
+        for name in ("latest_fix_at", "received_at", "live_at")
+    }
+    return arrival.on_conflict_do_update(constraint=feeds.primary_key, set_=latest)
+
+
+@cache
+def _move_tags() -> Insert:
+    fix = unnest_later(tag_id=Integer(), t=Double(), x=Double(), y=Double(), zone=Integer())
+    moved = insert(positions).from_select(
+        list(positions.c),
+        select(fix.c.tag_id, func.to_timestamp(fix.c.t), fix.c.x, fix.c.y, fix.c.zone),
+    )
+    return moved.on_conflict_do_update(
+        constraint=positions.primary_key,
+        set_={name: moved.excluded[name] for name in ("seen_at", "x", "y", "zone")},
+        where=moved.excluded.seen_at > positions.c.seen_at,
+    )
+
+
 def advance(
     transaction: Transaction,
     farm: Farm,
@@ -37,14 +63,15 @@ def advance(
     A file is no live feed, however recent its fixes.
     """
     live_at = now if now - latest_fix_at < LIVE_WITHIN and not from_file else None
-    arrival = insert(feeds).values(
-        farm_id=farm.id, latest_fix_at=latest_fix_at, received_at=now, live_at=live_at
+    transaction.execute(
+        _advance(),
+        {
+            "farm_id": farm.id,
+            "latest_fix_at": latest_fix_at,
+            "received_at": now,
+            "live_at": live_at,
+        },
     )
-    latest = {
-        name: func.greatest(feeds.c[name], arrival.excluded[name])
-        for name in ("latest_fix_at", "received_at", "live_at")
-    }
-    transaction.execute(arrival.on_conflict_do_update(constraint=feeds.primary_key, set_=latest))
 
 
 def state(transaction: Transaction, farm: Farm) -> FeedState | None:
@@ -57,18 +84,7 @@ def move_tags(
     transaction: Transaction, tag_id: Ints, t: Floats, x: Floats, y: Floats, zone: Bytes
 ) -> None:
     """Store one fix for each tag, unless a later one is stored."""
-    fix = unnest(tag_id=tag_id, t=t, x=x, y=y, zone=zone)
-    moved = insert(positions).from_select(
-        list(positions.c),
-        select(fix.c.tag_id, func.to_timestamp(fix.c.t), fix.c.x, fix.c.y, fix.c.zone),
-    )
-    transaction.execute(
-        moved.on_conflict_do_update(
-            constraint=positions.primary_key,
-            set_={name: moved.excluded[name] for name in ("seen_at", "x", "y", "zone")},
-            where=moved.excluded.seen_at > positions.c.seen_at,
-        )
-    )
+    transaction.execute(_move_tags(), as_parameters(tag_id=tag_id, t=t, x=x, y=y, zone=zone))
 
 
 def backlogs(transaction: Transaction) -> list[Backlog]:

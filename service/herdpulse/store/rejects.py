@@ -3,10 +3,12 @@
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from enum import StrEnum
+from functools import cache
 
-from sqlalchemy import cast, delete, func, select
+from sqlalchemy import Insert, cast, delete, func, select
 from sqlalchemy.dialects.postgresql import JSONPATH, insert
 
+from herdpulse import metrics
 from herdpulse.pipeline.rejects import SAMPLES_PER_REASON, Reason, Rejects, Sample
 from herdpulse.store.database import Transaction
 from herdpulse.store.farms import Farm
@@ -39,24 +41,12 @@ def add(transaction: Transaction, farm: Farm | None, source: Source, refused: Re
     """Count refused records against a farm, or against none if they named none that exists."""
     if not refused.total:
         return
-    tally = insert(rejects).values(
-        farm_id=farm.id if farm else None, hour=func.date_trunc("hour", func.now()), source=source
-    )
-    newest_samples = func.jsonb_path_query_array(
-        tally.excluded.samples.concat(rejects.c.samples),
-        cast(f"$[0 to {SAMPLES_PER_REASON - 1}]", JSONPATH),
-    )
     transaction.execute(
-        tally.on_conflict_do_update(
-            index_elements=("farm_id", "hour", "source", "reason"),
-            set_={
-                "records": rejects.c.records + tally.excluded.records,
-                "samples": newest_samples,
-                "last_at": func.now(),
-            },
-        ),
+        _add_to_tally(),
         [
             {
+                "farm_id": farm.id if farm else None,
+                "source": source,
                 "reason": reason,
                 "records": count,
                 "samples": [asdict(sample) for sample in refused.samples[reason]],
@@ -64,6 +54,7 @@ def add(transaction: Transaction, farm: Farm | None, source: Source, refused: Re
             for reason, count in sorted(refused.counts.items())
         ],
     )
+    metrics.count_rejects(refused)
 
 
 def listed(
@@ -94,3 +85,20 @@ def listed(
 def expire(transaction: Transaction, before: datetime) -> int:
     """Drop the tallies last added to before a moment. Returns how many went."""
     return transaction.execute(delete(rejects).where(rejects.c.last_at < before)).rowcount
+
+
+@cache
+def _add_to_tally() -> Insert:
+    tally = insert(rejects).values(hour=func.date_trunc("hour", func.now()))
+    newest_samples = func.jsonb_path_query_array(
+        tally.excluded.samples.concat(rejects.c.samples),
+        cast(f"$[0 to {SAMPLES_PER_REASON - 1}]", JSONPATH),
+    )
+    return tally.on_conflict_do_update(
+        index_elements=("farm_id", "hour", "source", "reason"),
+        set_={
+            "records": rejects.c.records + tally.excluded.records,
+            "samples": newest_samples,
+            "last_at": func.now(),
+        },
+    )

@@ -1,25 +1,28 @@
 """The seconds seen, kept until late data is no longer expected.
 
 Ingest appends a row for each farm, hour and batch, holding only the seconds the batch covers. So
-writers never contend for a row, and a write's size follows the batch and not the hour.
+writers never contend for a row, and a write's size follows the batch and not the hour. The rows
+are united now and then, and once more when their hour closes.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Row, delete, insert, select
+from sqlalchemy import ColumnElement, Row, delete, func, insert, select
 
 from herdpulse.pipeline.sightings import Sightings, unite
 from herdpulse.pipeline.times import hour_of, start_of
+from herdpulse.store.columns import in_binary
 from herdpulse.store.database import Transaction
 from herdpulse.store.farms import Farm
-from herdpulse.store.tables import hours, sightings
+from herdpulse.store.tables import farms, hours, sightings
 
 _TAG = np.dtype("<i4")
 _COORDINATE = np.dtype("<f4")
+_WORTH_UNITING = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,12 +59,7 @@ def uncounted_hours(transaction: Transaction, farm: Farm, before: int) -> list[i
 
 def merge(transaction: Transaction, farm: Farm, hour: int) -> Merged:
     """Replace an hour's rows by their union, marked as counted. Needs the farm's claim."""
-    rows = transaction.execute(
-        delete(sightings)
-        .where(sightings.c.farm_id == farm.id, sightings.c.counted.in_([False, True]))
-        .where(sightings.c.hour == start_of(hour))
-        .returning(sightings)
-    ).all()
+    rows = _take(transaction, farm, hour, sightings.c.counted.in_([False, True]))
     union = unite([_sightings(hour, row) for row in rows])
 
     sealed: list[int] | None = next((row.sealed_tags for row in rows if row.counted), None)
@@ -78,11 +76,42 @@ def merge(transaction: Transaction, farm: Farm, hour: int) -> Merged:
     return Merged(union, sealed, late_s)
 
 
+def scattered(transaction: Transaction) -> list[tuple[str, int]]:
+    """The farms and hours that have enough uncounted rows to be worth a `compact`."""
+    query = (
+        select(farms.c.name, sightings.c.hour)
+        .join(farms)
+        .where(~sightings.c.counted)
+        .group_by(farms.c.name, sightings.c.hour)
+        .having(func.count() >= _WORTH_UNITING)
+    )
+    return [(name, hour_of(start)) for name, start in transaction.execute(query)]
+
+
+def compact(transaction: Transaction, farm: Farm, hour: int) -> None:
+    """Replace an hour's uncounted rows by their union, so that closing it has little left to do.
+
+    Needs the farm's claim, as a `merge` at the same moment would miss the union.
+    """
+    if rows := _take(transaction, farm, hour, ~sightings.c.counted):
+        append(transaction, farm, [unite([_sightings(hour, row) for row in rows])])
+
+
 def expire(transaction: Transaction, written_before: datetime) -> int:
     """Drop counted sightings last written before a moment. Returns how many farm-hours went."""
     old = select(sightings.c.id).where(sightings.c.counted, sightings.c.written_at < written_before)
     unlocked = sightings.c.id.in_(old.with_for_update(skip_locked=True))
     return transaction.execute(delete(sightings).where(unlocked)).rowcount
+
+
+def _take(
+    transaction: Transaction, farm: Farm, hour: int, which: ColumnElement[bool]
+) -> Sequence[Row[*tuple[Any, ...]]]:
+    of_hour = (sightings.c.farm_id == farm.id) & (sightings.c.hour == start_of(hour))
+    with in_binary(transaction):
+        return transaction.execute(
+            delete(sightings).where(of_hour, which).returning(sightings)
+        ).all()
 
 
 def _columns(farm: Farm, part: Sightings) -> dict[str, object]:

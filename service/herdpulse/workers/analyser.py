@@ -20,7 +20,7 @@ from herdpulse.store.farms import Farm
 from herdpulse.store.feeds import Backlog
 from herdpulse.workers import teacher
 from herdpulse.workers.loop import Pulse, repeat
-from herdpulse.workers.settle import settle
+from herdpulse.workers.settle import compact, settle
 from herdpulse.workers.watch import Rounds, watch
 
 _POLL_S = 0.5
@@ -117,4 +117,7 @@ class Analyser:
             rejects.expire(transaction, now - timedelta(self._settings.keep_rejects_days))
             retention.expire_changes(transaction, now - timedelta(self._settings.keep_changes_days))
             self._to_train = teacher.farms_due(transaction, now)
+            scattered = sightings.scattered(transaction)
         self._tidied_at = now
+        for name, hour in scattered:
+            self._attempt(name, partial(compact, hour=hour))

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from herdpulse import metrics
 from herdpulse.errors import NotFoundError
 from herdpulse.feeds.message_checks import Decoded
 from herdpulse.feeds.messages import decode_feed, decode_records
@@ -55,7 +56,9 @@ def store_fixes(
     # First, because it makes concurrent ingest of one farm take turns and so cannot deadlock.
     latest_at = datetime.fromtimestamp(fixes.t.max(), UTC)
     feeds.advance(transaction, farm, latest_at, now, from_file=from_file)
-    return Receipt(_store_placed(transaction, farm, placed, rejects), placed.ignored)
+    accepted = _store_placed(transaction, farm, placed, rejects)
+    metrics.FIXES.inc(accepted)
+    return Receipt(accepted, placed.ignored)
 
 
 def store_records(

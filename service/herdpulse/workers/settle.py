@@ -59,6 +59,13 @@ def settle(
             _replay(transaction, farms.get(transaction, farm.name), start, on_progress, clock)
 
 
+def compact(database: Database, farm: Farm, hour: int) -> None:
+    """Unite what has come of an hour so far, unless another process has the farm."""
+    with database.begin() as transaction:
+        if progress.claim(transaction, farm.id, wait=False):
+            sightings.compact(transaction, farm, hour)
+
+
 def _count(transaction: Transaction, farm: Farm, hour: int) -> None:
     merged = sightings.merge(transaction, farm, hour)
     budgets = merged.union.budgets(farm.settings.max_gap_s)

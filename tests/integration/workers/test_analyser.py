@@ -8,7 +8,7 @@ import pytest
 from herdpulse.pipeline.rejects import Reason
 from herdpulse.pipeline.times import start_of
 from herdpulse.settings import Settings
-from herdpulse.store import partitions, progress, rejects
+from herdpulse.store import partitions, progress, rejects, sightings
 from herdpulse.workers import analyser
 from herdpulse.workers.analyser import Analyser
 from herdpulse.workers.ingest import store_records
@@ -77,6 +77,19 @@ def test_a_late_part_never_overwrites_an_hour_whose_bits_have_expired(database, 
 
     assert stored_hours(database, farm) == {("a", HOUR): (120, 0, 0), ("b", HOUR): (0, 0, 240)}
     assert refusals(database, farm) == {Reason.TOO_LATE: 2}
+
+
+def test_an_open_hour_is_compacted_and_counts_the_same(database, farm):
+    for second in range(0, 120, 10):
+        ingest(database, farm, [("a", T0 + second, "rest" if second < 50 else "eat")], now=at(120))
+    turn(database, at(120))
+    with database.begin() as transaction:
+        assert sightings.scattered(transaction) == []
+    assert stored_hours(database, farm) == {}
+
+    ingest(database, farm, [("a", T0 + 130, "alley")], now=at(130))
+    turn(database, at(9000))
+    assert stored_hours(database, farm) == {("a", HOUR): (50, 120, 80)}
 
 
 def test_a_farm_that_another_analyser_holds_is_passed_over(database, farm):
