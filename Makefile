@@ -3,18 +3,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PEERS := $(VENV)/peers
 PYTEST_ARGS ?= -n 2
 
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 LOCKS ?= requirements
-COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
-	--no-annotate --custom-compile-command "make lock"
+COMPILE = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
+	--no-annotate --custom-compile-command "make $@"
 OLD_PYTHON := herdpulse needs Python 3.11 or later: name one, as in make demo PYTHON=python3.12
 
 # The tests start the program many times, and each start would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo install test test-faults lint format lock check-lock
+.PHONY: help demo install test test-faults bench lint format lock lock-peers check-lock
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1	/p' Makefile | expand -t 14
@@ -29,6 +30,9 @@ test: install ## Run the tests, on real PostgreSQL and Kafka
 
 test-faults: install ## Run the slow tests, which kill processes and take servers away
 	$(BIN)/pytest tests/faults $(PYTEST_ARGS)
+
+bench: install $(PEERS)/.installed ## Measure the speed targets; ARGS="--quick fbat" picks
+	$(BIN)/python -m benchmarks.speed --peers $(PEERS)/bin/python $(ARGS)
 
 lint: install ## Check style, types and import layers
 	$(BIN)/ruff check .
@@ -45,6 +49,9 @@ lock: $(VENV)/.build ## Follow pyproject.toml, keeping the pins; ARGS=--upgrade 
 	$(COMPILE) $(ARGS) pyproject.toml --extra dev --group build -o $(LOCKS)/dev.txt >/dev/null
 	$(COMPILE) pyproject.toml -c $(LOCKS)/dev.txt -o $(LOCKS)/runtime.txt >/dev/null
 	$(COMPILE) --group build -c $(LOCKS)/dev.txt -o $(LOCKS)/build.txt >/dev/null
+
+lock-peers: $(VENV)/.build ## The same for the programs that `make bench` compares with
+	$(COMPILE) $(ARGS) benchmarks/peers/requirements.in -o benchmarks/peers/requirements.txt >/dev/null
 
 check-lock: $(VENV)/.build ## Fail if `make lock` would change anything
 	@copy=$$(mktemp -d) && trap 'rm -r "$$copy"' EXIT && cp requirements/*.txt "$$copy" \
@@ -66,4 +73,9 @@ $(VENV)/.runtime: requirements/runtime.txt pyproject.toml $(VENV)/.build
 
 $(VENV)/.dev: requirements/dev.txt $(VENV)/.runtime
 	$(INSTALL) --require-hashes -r $<
+	@touch $@
+
+$(PEERS)/.installed: benchmarks/peers/requirements.txt $(VENV)/.build
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(PEERS)
+	$(BIN)/uv pip install --quiet --python $(PEERS)/bin/python --require-hashes -r $<
 	@touch $@
