@@ -10,7 +10,9 @@ FIRST_S = 1_700_002_800
 
 
 def write_positions(path, hour):
-    rows = (f"7,{FIRST_S + hour * 3600 + second},1,1\n" for second in range(0, 3600, 10))
+    """Cow 7 eats for half of the hour, and rests for the other half."""
+    start_s = FIRST_S + hour * 3600
+    rows = (f"7,{start_s + s},15,{1 if s < 1800 else 7}\n" for s in range(0, 3600, 10))
     path.write_text("tag,t,x,y\n" + "".join(rows))
     return path
 
