@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from herdpulse.arrays import Ints
+from herdpulse.pipeline.numbering import distinct
 from herdpulse.pipeline.times import HOUR_S
 
 DAY_HOURS = 24
@@ -35,8 +36,8 @@ def local_hours(start: int, end: int, timezone: ZoneInfo) -> Ints:
 
 def local_hours_of(hours: Ints, timezone: ZoneInfo) -> Ints:
     """The local hour in which each of `hours` begins. They may repeat, in any order."""
-    distinct, index = np.unique(hours, return_inverse=True)
-    return _on_the_clock(distinct.tolist(), timezone)[index]
+    each, index = distinct(hours)
+    return _on_the_clock(each.tolist(), timezone)[index]
 
 
 def _on_the_clock(hours: Iterable[int], timezone: ZoneInfo) -> Ints:

@@ -1,6 +1,6 @@
 """Move whole numpy columns in and out of PostgreSQL, with no Python object for each row."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -75,7 +75,7 @@ def fetch_columns(transaction: Transaction, query: Select[*tuple[Any, ...]]) -> 
         for column in query.subquery().columns
     ]
     with in_binary(transaction):
-        columns = transaction.execute(Select(*packed)).one()
+        columns: Sequence[bytes | None] = transaction.execute(Select(*packed)).one()
     return [np.frombuffer(column or b"", ">f8").astype(float) for column in columns]
 
 

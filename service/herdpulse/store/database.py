@@ -66,9 +66,10 @@ def connect(url: str) -> Iterator[Database]:
 @contextmanager
 def snapshot(database: Database) -> Iterator[Transaction]:
     """A read-only transaction whose queries all see the same moment."""
-    frozen = database.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
-    with frozen.begin() as transaction:
-        yield transaction
+    with database.connect() as connection:
+        connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+        with connection.begin():
+            yield connection
 
 
 def ping(database: Database) -> None:

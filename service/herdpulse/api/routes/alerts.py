@@ -34,8 +34,8 @@ def list_alerts(
     farm: TheFarm,
     period: ThePeriod,
     pager: Paging,
-    kind: Annotated[list[AlertKind], Query(default_factory=list, description="May be repeated.")],
-    state: Annotated[list[AlertState], Query(default_factory=list, description="May be repeated.")],
+    kind: Annotated[tuple[AlertKind, ...], Query(description="May be repeated.")] = (),
+    state: Annotated[tuple[AlertState, ...], Query(description="May be repeated.")] = (),
     cow: Name | None = None,
 ) -> Page[Alert]:
     """Alerts by the time of raising, newest first. Withdrawn ones show only if asked for."""

@@ -80,6 +80,8 @@ def _signal(
             signal_hours=(hour,),
         )
 
+    # One int object for each hour, however many cows signal in it.
+    every_hour = np.arange(herd.start, herd.end).astype(object)
     for row in np.flatnonzero(exceeds.any(axis=1)).tolist():
-        hours = (herd.start + np.flatnonzero(exceeds[row])).tolist()
+        hours = every_hour[exceeds[row]].tolist()
         log.add(Signals(herd.cows[row], AlertKind.RHYTHM, hours, partial(raise_at, row)))
