@@ -59,7 +59,7 @@ DISTURBANCES = {
     "feeding 3 h late": late_day,
     "the same, cows waiting": late_feeding,
     "no feed for 12 h": no_feed,
-    "clock change": clock_change,
+    "all an hour later": clock_change,
     "2 h outage": outage,
     "feed table unseen 48 h": dead_antenna("eat_s"),
     "cubicles unseen 48 h": dead_antenna("rest_s"),
