@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import sys
 from ipaddress import ip_address
 from typing import Annotated
 
@@ -30,7 +31,7 @@ def serve(
     configure_logs(settings)
     roles = set(role or Role)
     with service.listen(host, port) as listener, open_database(settings) as database:
-        if Role.API in roles and settings.log_format != "json":
+        if Role.API in roles and sys.stdout.isatty():
             typer.echo(f"Open {settings.public_url or _address(listener)}")
         collect_garbage_seldom()
         asyncio.run(service.serve(database, settings, listener, roles))

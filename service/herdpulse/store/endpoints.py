@@ -15,6 +15,9 @@ from herdpulse.store.farms import Farm
 from herdpulse.store.tables import farms
 from herdpulse.store.tables.of_notify import endpoints
 
+SWITCHED_OFF = "switched off"
+"""The `disabled_reason` of an endpoint that a person disabled."""
+
 WITH_FARM = select(endpoints, farms.c.name.label("farm")).join_from(endpoints, farms)
 
 

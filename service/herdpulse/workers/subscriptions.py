@@ -76,7 +76,7 @@ def change(
         endpoint,
         preferences=preferences,
         label=label and check_name(label),
-        disabled_reason=None if enabled else endpoint.disabled_reason or "switched off",
+        disabled_reason=None if enabled else endpoint.disabled_reason or endpoints.SWITCHED_OFF,
         digest_due_at=preferences.next_digest(utc_now(), farm.settings.timezone),
     )
     endpoints.save(transaction, changed)

@@ -13,7 +13,6 @@ from herdpulse.workers.doctor.findings import Finding, Verdict, ago
 from herdpulse.workers.setup import check_setup
 
 _RECENT = timedelta(hours=1)
-_SWITCHED_OFF = "switched off"
 
 # Any feed has a few bad records. These reasons mean that it is set up wrongly.
 _REMEDIES: Mapping[str, str] = {
@@ -70,7 +69,7 @@ def _check_endpoints(
     for endpoint in endpoints.listed(transaction, farm):
         subject = f"{farm.name}: endpoint {endpoint.id}"
         which = f"{endpoint.id} --farm {farm.name}"
-        if endpoint.disabled_reason == _SWITCHED_OFF:
+        if endpoint.disabled_reason == endpoints.SWITCHED_OFF:
             yield Finding(Verdict.NOTE, subject, _SWITCHED_OFF)
         elif why := endpoint.disabled_reason:
             advice = f"enable it again, or `herdpulse endpoint remove {which}`"
