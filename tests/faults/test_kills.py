@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import httpx
 import pytest
@@ -34,7 +35,6 @@ def test_a_worker_is_killed_at_random_moments(site, chance, role, within_s):
     ("role", "table"),
     [
         pytest.param("ingest", "positions", id="ingest, halfway through a batch"),
-        pytest.param("ingest", "partitions", id="ingest, with fixes stored but no offsets"),
         pytest.param("analyse", "alerts", id="analyse, with scores written but no alerts"),
     ],
 )
@@ -45,11 +45,26 @@ def test_a_worker_is_killed_between_two_writes(site, role, table):
     site.topic.publish(first)
     site.wait_until_idle()
     with site.holding(table) as until_held:
-        with doomed.frozen():
-            site.topic.publish(rest)
+        site.topic.publish(rest)
         until_held()
         doomed.kill()
     site.start(role)
+    site.assert_undisturbed()
+
+
+def test_a_consumer_is_killed_with_its_batch_stored_but_not_its_offsets(site):
+    site.topic.publish(site.story.frames())
+    site.start(*others_than("ingest"))
+    with ExitStack() as stack:
+        with site.holding("positions") as until_storing:
+            doomed = site.start("ingest")
+            until_storing()
+            until_stored = stack.enter_context(site.holding("partitions"))
+        until_stored()
+        doomed.kill()
+    assert site.sql("SELECT count(*) FROM positions") > 0
+    assert site.topic.committed() == 0
+    site.start("ingest")
     site.assert_undisturbed()
 
 
