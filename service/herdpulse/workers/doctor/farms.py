@@ -70,7 +70,7 @@ def _check_endpoints(
         subject = f"{farm.name}: endpoint {endpoint.id}"
         which = f"{endpoint.id} --farm {farm.name}"
         if endpoint.disabled_reason == endpoints.SWITCHED_OFF:
-            yield Finding(Verdict.NOTE, subject, _SWITCHED_OFF)
+            yield Finding(Verdict.NOTE, subject, endpoints.SWITCHED_OFF)
         elif why := endpoint.disabled_reason:
             advice = f"enable it again, or `herdpulse endpoint remove {which}`"
             yield Finding(Verdict.MEND, subject, f"disabled, as {why}: {advice}")
