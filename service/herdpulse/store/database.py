@@ -30,10 +30,11 @@ _LIBPQ_DEFAULTS = {
 }
 
 # The server must notice a dead host of ours as soon, or that would keep its farms locked for hours.
-# Compiling a query costs more than any of ours takes to run.
+# Compiling a query, or starting processes to share it, costs more than it saves on any of ours.
 _SESSION = """
     SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
-    SET tcp_user_timeout = 30000; SET TIME ZONE 'UTC'; SET jit = off
+    SET tcp_user_timeout = 30000; SET TIME ZONE 'UTC'; SET jit = off;
+    SET max_parallel_workers_per_gather = 0
 """
 
 
