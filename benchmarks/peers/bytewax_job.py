@@ -1,5 +1,10 @@
-"""Bytewax: an hourly tumbling window for each key, with snapshots in its recovery store."""
+"""Bytewax: an hourly tumbling window for each key, with snapshots in its recovery store.
 
+With `--by-hand`, the lowest-level stateful operator stands in for the window, so no hour closes.
+"""
+
+import sys
+from copy import deepcopy
 from datetime import UTC, datetime, timedelta
 
 import bytewax.operators as op
@@ -12,6 +17,9 @@ from bytewax.recovery import RecoveryConfig, init_db_dir
 from bytewax.run import cli_main
 from bytewax.testing import TestingSink
 from confluent_kafka import Consumer, TopicPartition
+
+BATCH_MESSAGES = 20_000
+"""Twenty times the default, so that a batch holds many fixes of each key."""
 
 meter = job.Meter()
 
@@ -34,20 +42,44 @@ def starting_offset():
     return (sum(ends) - job.MESSAGES) // len(ends)
 
 
+def in_windows(placed):
+    grace = timedelta(seconds=job.GRACE_S)
+    return fold_window(
+        "sum",
+        placed,
+        EventClock(lambda fix: datetime.fromtimestamp(fix[1], UTC), grace),
+        TumblingWindower(timedelta(hours=1), datetime.fromtimestamp(0, UTC)),
+        builder=lambda: None,
+        folder=lambda sums, fix: job.add(sums, *fix),
+        merger=lambda sums, _: sums,
+        ordered=False,
+    ).down
+
+
+class ByHand(op.StatefulBatchLogic):
+    def __init__(self, by_hour):
+        self._by_hour = by_hour or {}
+
+    def on_batch(self, fixes):
+        for key, t, zone in fixes:
+            self._by_hour[t // 3600] = job.add(self._by_hour.get(t // 3600), key, t, zone)
+        return (), self.RETAIN
+
+    def snapshot(self):
+        return deepcopy(self._by_hour)
+
+
 flow = Dataflow("hours")
-source = KafkaSource([job.BOOTSTRAP], [job.TOPIC], tail=False, starting_offset=starting_offset())
-placed = op.flat_map_batch("place", op.input("kafka", flow, source), place)
-hours = fold_window(
-    "sum",
-    placed,
-    EventClock(lambda fix: datetime.fromtimestamp(fix[1], UTC), timedelta(seconds=job.GRACE_S)),
-    TumblingWindower(timedelta(hours=1), datetime.fromtimestamp(0, UTC)),
-    builder=lambda: None,
-    folder=lambda sums, fix: job.add(sums, *fix),
-    merger=lambda sums, _: sums,
-    ordered=False,
+source = KafkaSource(
+    [job.BOOTSTRAP],
+    [job.TOPIC],
+    tail=False,
+    starting_offset=starting_offset(),
+    batch_size=BATCH_MESSAGES,
 )
-op.output("out", hours.down, TestingSink([]))
+placed = op.flat_map_batch("place", op.input("kafka", flow, source), place)
+hours = op.stateful_batch("sum", placed, ByHand) if "--by-hand" in sys.argv else in_windows(placed)
+op.output("out", hours, TestingSink([]))
 
 store = job.FOLDER / "bytewax"
 store.mkdir()

@@ -1,6 +1,7 @@
 """The peers' common work: a fix's zone, and its share in a tag's sums for the hour.
 
 Usage of each peer: python SCRIPT BOOTSTRAP TOPIC FOLDER MESSAGES. It prints its rate and its sums.
+FOLDER is for its state, and `zones.npy` lies beside it.
 
 This is less than herdpulse does. It checks nothing, needs each tag's fixes in order and once
 only, and looks zones up in a table made beforehand.
@@ -17,7 +18,7 @@ BOOTSTRAP, TOPIC, FOLDER, MESSAGES = *sys.argv[1:3], Path(sys.argv[3]), int(sys.
 MAX_GAP_S = GRACE_S = 120
 COMMIT_EVERY_S = 5
 
-_ZONES = memoryview(np.load(FOLDER / "zones.npy"))
+_ZONES = memoryview(np.load(FOLDER.parent / "zones.npy"))
 _LENGTH_CM, _WIDTH_CM = _ZONES.shape
 _latest_sums = {}
 

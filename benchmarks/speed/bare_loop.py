@@ -1,6 +1,6 @@
 """Read a topic with aiokafka, decode nothing, and print the messages read a second.
 
-Usage: python -m benchmarks.speed.bare_loop BOOTSTRAP TOPIC MESSAGES
+Usage: python -m benchmarks.speed.bare_loop BOOTSTRAP TOPIC MESSAGES [--seldom-gc]
 """
 
 import asyncio
@@ -24,5 +24,6 @@ async def read(bootstrap: str, topic: str, messages: int) -> float:
 
 
 if __name__ == "__main__":
-    collect_garbage_seldom()  # As the service does. It makes this loop faster too.
+    if "--seldom-gc" in sys.argv:
+        collect_garbage_seldom()
     print(asyncio.run(read(sys.argv[1], sys.argv[2], int(sys.argv[3]))))

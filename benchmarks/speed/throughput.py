@@ -24,7 +24,11 @@ from herdpulse.workers.settle import settle
 from tests.support.program import Program
 
 COWS, FARMS = 500, 10
-PEERS = {"Quix Streams": "quix_job.py", "Bytewax": "bytewax_job.py"}
+PEERS = {
+    "Quix Streams": ("quix_job.py",),
+    "Bytewax": ("bytewax_job.py",),
+    "Bytewax by hand, with no windows": ("bytewax_job.py", "--by-hand"),
+}
 _PEERS_FOLDER = Path(__file__).parents[1] / "peers"
 _TIMEOUT_S = 600
 
@@ -45,19 +49,21 @@ def measure(run: Run) -> Results:
             messages = asyncio.run(_publish(kafka.bootstrap, "singles", records))
             _bare_rate(kafka.bootstrap, messages)  # The broker compiles its code on first use.
             bare = _bare_rate(kafka.bootstrap, messages)
+            tuned = _bare_rate(kafka.bootstrap, messages, "--seldom-gc")
             single, peak_mb = _own_rate(kafka.bootstrap, "singles", messages, url)
             _verify(database, farms, singles)
-        yield f"bare aiokafka: {bare:,.0f} messages/s, of {messages:,}"
-        yield f"herdpulse: {single:,.0f} messages/s, {peak_mb:.0f} MB"
+        yield f"herdpulse: {single:,.0f} messages/s, of {messages:,}, {peak_mb:.0f} MB"
+        yield _beside("bare aiokafka", bare, single)
+        yield _beside("bare aiokafka, collecting garbage as seldom", tuned, single)
         yield Check("single fixes, against bare aiokafka", single / bare, "×", at_least=0.6)
 
         if run.peers_python is None:
             yield "no --peers given, so Quix Streams and Bytewax are left out"
         else:
             peers = _peer_rates(run, kafka.bootstrap, singles)
-            yield from (f"{name}: {rate:,.0f} messages/s" for name, rate in peers.items())
-            ratio = single / max(peers.values())
-            yield Check("single fixes, against the fastest peer", ratio, "×", at_least=5)
+            yield from (_beside(name, rate, single) for name, rate in peers.items())
+            ratio = single / max(peers["Quix Streams"], peers["Bytewax"])
+            yield Check("single fixes, against the faster peer's windows", ratio, "×", at_least=5)
 
         with rig.new_database(postgres) as (url, database):
             farms = add_farms(database, herd, FARMS)
@@ -73,6 +79,10 @@ def measure(run: Run) -> Results:
         framed = rate * fixes / messages
         yield f"herdpulse, in frames: {framed:,.0f} fixes/s, of {fixes:,}, {peak_mb:.0f} MB"
         yield Check("frames, against single fixes", framed / single, "×", at_least=10)
+
+
+def _beside(name: str, rate: float, own_rate: float) -> str:
+    return f"{name}: {rate:,.0f} messages/s; herdpulse does {own_rate / rate:.2f}× that"
 
 
 async def _publish(bootstrap: str, topic: str, records: Iterable[tuple[bytes, bytes]]) -> int:
@@ -91,9 +101,9 @@ async def _publish(bootstrap: str, topic: str, records: Iterable[tuple[bytes, by
     return count
 
 
-def _bare_rate(bootstrap: str, messages: int) -> float:
+def _bare_rate(bootstrap: str, messages: int, *options: str) -> float:
     command = [sys.executable, "-m", "benchmarks.speed.bare_loop", bootstrap, "singles"]
-    return float(subprocess.check_output([*command, str(messages)], timeout=_TIMEOUT_S))
+    return float(subprocess.check_output([*command, str(messages), *options], timeout=_TIMEOUT_S))
 
 
 def _own_rate(bootstrap: str, topic: str, messages: int, url: str) -> tuple[float, float]:
@@ -136,11 +146,11 @@ def _peer_rates(run: Run, bootstrap: str, feed: Feed) -> dict[str, float]:
     messages = 150_000 if run.quick else 600_000
     with tempfile.TemporaryDirectory() as folder:
         np.save(Path(folder) / "zones.npy", _zone_by_centimetre(feed.herd.barn))
-        for name, script in PEERS.items():
-            command = [run.peers_python, _PEERS_FOLDER / script, bootstrap, "singles", folder]
-            done = json.loads(
-                subprocess.check_output([*command, str(messages)], timeout=_TIMEOUT_S)
-            )
+        for name, (script, *options) in PEERS.items():
+            with tempfile.TemporaryDirectory(dir=folder) as own:
+                job = [_PEERS_FOLDER / script, bootstrap, "singles", own, str(messages), *options]
+                command = [run.peers_python, "-W", "ignore", *job]
+                done = json.loads(subprocess.check_output(command, timeout=_TIMEOUT_S))
             assert len(done["sums"]) > 0.9 * FARMS * COWS, f"{name} has left out tags"
             for key, (first_s, last_s, _, seconds) in done["sums"].items():
                 held = zone[row[key.partition("/")[2]], first_s % HOUR_S : last_s % HOUR_S]

@@ -40,6 +40,22 @@ def test_fixes_and_frames_are_sorted_out_by_farm():
     assert sorted(decoded["north"].fixes.tags) == ["7", "b"]
 
 
+def test_each_frame_has_its_own_tags_whatever_the_frame_before_had():
+    lists = [["a", "b"], ["a", "b"], ["b", "a"], ["c"], []]
+    frames = [message(tag=tags, x=list(range(len(tags))), y=[0] * len(tags)) for tags in lists]
+    fixes = decode_records(frames, now_s=NOW)["north"].fixes
+    assert rows(fixes) == [(tag, NOW, x, 0) for tags in lists for x, tag in enumerate(tags)]
+
+
+def test_a_refusal_deep_in_a_long_batch_shows_its_own_record():
+    values = [message()] * 2500
+    values[1200], values[2400] = message(x="far"), message(y=None)
+    decoded = decode_records(values, now_s=NOW)["north"]
+    assert len(decoded.fixes) == 2498
+    shown = [sample.record.encode() for (sample,) in decoded.rejects.samples.values()]
+    assert shown == [values[1200], values[2400]]
+
+
 def test_an_empty_batch_names_no_farm():
     assert decode_records([], now_s=NOW) == {}
 
