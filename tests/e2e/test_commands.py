@@ -2,6 +2,7 @@ import re
 import socket
 from pathlib import Path
 
+import httpx
 import pytest
 
 from tests.support.program import Program, eventually, free_port
@@ -78,4 +79,6 @@ def test_the_demo_prints_alerts_and_serves_a_live_simulated_farm(tmp_path):
                     c["position"] for c in client.get("/v1/farms/demo/cows").json()["items"]
                 )
             )
+        link = re.search(r"Open (http\S+)", printed)[1]
+        assert "to check" in httpx.get(link, follow_redirects=True, trust_env=False).text
         assert demo.stop() == 0
