@@ -46,7 +46,7 @@ def test_records_larger_than_a_fetch_are_read_from_every_partition(site):
 def halves(story, hours):
     """Frames of the first minutes of each hour, and frames of the rest."""
     fixes = [story.fixes(farm, hour) for hour in hours for farm in FARMS]
-    cut = 5 * len(COWS)
+    cut = 10 * len(COWS)  # Enough for the hour to be scored, and to look restless.
     return [frame_of(each[:cut]) for each in fixes], [frame_of(each[cut:]) for each in fixes]
 
 

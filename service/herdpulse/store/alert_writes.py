@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, bindparam, func, insert, update
+from sqlalchemy import ColumnElement, bindparam, func, insert, select, update
 
 from herdpulse.errors import InputError
 from herdpulse.pipeline.alerts import EQUIPMENT_KINDS, Episode
@@ -16,6 +16,7 @@ from herdpulse.store import changes, names, whereabouts
 from herdpulse.store.alerts import Alert, AlertState
 from herdpulse.store.changes import Change
 from herdpulse.store.database import Transaction
+from herdpulse.store.enqueue import NEWS_WITHIN
 from herdpulse.store.farms import Farm
 from herdpulse.store.tables import alerts, cows
 
@@ -38,6 +39,10 @@ def save_replay(
     """
     by_id = {alert.id: alert for alert in sorted(known, key=lambda alert: alert.withdrawn)}
     outcome = reconcile({key: alert.episode for key, alert in by_id.items()}, replayed)
+    for alert_id, episode in list(outcome.continued.items()):
+        if now and _becomes_news(transaction, by_id[alert_id], episode, now):
+            outcome.vanished.append(alert_id)
+            outcome.new.append(outcome.continued.pop(alert_id))
     changed = {
         alert_id: change
         for alert_id, episode in outcome.continued.items()
@@ -128,6 +133,15 @@ def _resolve(
         .returning(alerts.c.id)
     )
     return dict.fromkeys(resolved, Change.RESOLVED)
+
+
+def _becomes_news(transaction: Transaction, alert: Alert, episode: Episode, now: datetime) -> bool:
+    """Whether an alert that was too old to push now begins lately. Continued, none would hear."""
+    was, becomes = _end_of(alert.episode.raised_hour), _end_of(episode.raised_hour)
+    if becomes <= was or now - becomes > NEWS_WITHIN:
+        return False
+    stored_at = select(alerts.c.created_at).where(alerts.c.id == alert.id)
+    return bool(was < transaction.execute(stored_at).scalar_one() - NEWS_WITHIN <= becomes)
 
 
 def _continue(transaction: Transaction, alert: Alert, episode: Episode) -> Change | None:
