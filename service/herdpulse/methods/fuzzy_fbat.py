@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from herdpulse.arrays import Floats
 from herdpulse.errors import InputError
@@ -58,11 +58,11 @@ class FuzzyFbat:
     def posterior(self, distances: ArrayLike, *, monotone: bool = True) -> Floats:
         """The probability of being abnormal, given how rare that was in training (equation 4.1)."""
         prior_odds = self.abnormal_prior / (1 - self.abnormal_prior)
-        return expit(self._log_ratio(distances, monotone) + math.log(prior_odds))
+        return scipy.special.expit(self._log_ratio(distances, monotone) + math.log(prior_odds))
 
     def balanced(self, distances: ArrayLike, *, monotone: bool = True) -> Floats:
         """The probability of being abnormal, were both classes equally common."""
-        return expit(self._log_ratio(distances, monotone))
+        return scipy.special.expit(self._log_ratio(distances, monotone))
 
     def scaled(self, factor: float) -> Self:
         """The same model, for distances that are `factor` times as large."""

@@ -1,6 +1,6 @@
 """Weighted sums over a sliding window."""
 
-from scipy.ndimage import correlate1d
+import scipy  # Loads a submodule when it is first used, which most commands never do.
 
 from herdpulse.arrays import Floats
 
@@ -12,5 +12,7 @@ def sliding_sum(series: Floats, weights: Floats) -> Floats:
     to the last bit, wherever the series was cut. A window that holds a NaN gives NaN.
     """
     windows = max(series.shape[-1] - len(weights) + 1, 0)
-    sums: Floats = correlate1d(series, weights, mode="constant", origin=-(len(weights) // 2))
+    sums: Floats = scipy.ndimage.correlate1d(
+        series, weights, mode="constant", origin=-(len(weights) // 2)
+    )
     return sums[..., :windows]
