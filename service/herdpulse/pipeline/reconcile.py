@@ -1,12 +1,15 @@
 """Tell which replayed episodes are alerts already known, so that none is raised twice."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from herdpulse.pipeline.alerts import AlertKind, Episode
 
 _SAME_SPELL_HOURS = 24
+
+_REVIVAL_HOURS = 6
+"""A withdrawn alert comes back for no spell farther off, or it would swallow a new one unheard."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,15 +21,18 @@ class Reconciliation:
     vanished: list[int]
 
 
-def reconcile(known: Mapping[int, Episode], replayed: Iterable[Episode]) -> Reconciliation:
+def reconcile(
+    known: Mapping[int, Episode], replayed: Iterable[Episode], withdrawn: Collection[int] = ()
+) -> Reconciliation:
     """Pair each episode with the alert of its cow and kind that covers the same spell.
 
     Late data can move an episode's start, split it, or join it to the next. An alert raised in the
     very same hour is preferred; else the first whose signals lie within a day of the episode's.
+    The `withdrawn` among the `known` come last.
     """
     free: defaultdict[tuple[str | None, AlertKind], dict[int, int]] = defaultdict(dict)
     superseded = []
-    for alert_id, alert in known.items():
+    for alert_id, alert in sorted(known.items(), key=lambda entry: entry[0] in withdrawn):
         by_hour = free[alert.cow, alert.kind]
         if by_hour.setdefault(alert.raised_hour, alert_id) != alert_id:
             superseded.append(alert_id)
@@ -41,9 +47,15 @@ def reconcile(known: Mapping[int, Episode], replayed: Iterable[Episode]) -> Reco
 
     for episode in moved:
         by_hour = free[episode.cow, episode.kind]
-        near = [hour for hour, alert_id in by_hour.items() if _touch(known[alert_id], episode)]
+        near = [
+            (alert_id in withdrawn, hour)
+            for hour, alert_id in by_hour.items()
+            if _hours_apart(known[alert_id], episode)
+            < (_REVIVAL_HOURS if alert_id in withdrawn else _SAME_SPELL_HOURS)
+        ]
         if near:
-            continued[by_hour.pop(min(near))] = episode
+            _, hour = min(near)
+            continued[by_hour.pop(hour)] = episode
         else:
             new.append(episode)
 
@@ -51,6 +63,5 @@ def reconcile(known: Mapping[int, Episode], replayed: Iterable[Episode]) -> Reco
     return Reconciliation(continued, new, superseded + unpaired)
 
 
-def _touch(a: Episode, b: Episode) -> bool:
-    apart = max(a.raised_hour - b.signal_hours[-1], b.raised_hour - a.signal_hours[-1])
-    return apart < _SAME_SPELL_HOURS
+def _hours_apart(a: Episode, b: Episode) -> int:
+    return max(a.raised_hour - b.signal_hours[-1], b.raised_hour - a.signal_hours[-1])

@@ -37,8 +37,9 @@ def save_replay(
     deleted, when the data no longer supports it. Given `now`, a new alert says where its cow is,
     if that is known. Needs the farm's claim.
     """
-    by_id = {alert.id: alert for alert in sorted(known, key=lambda alert: alert.withdrawn)}
-    outcome = reconcile({key: alert.episode for key, alert in by_id.items()}, replayed)
+    by_id = {alert.id: alert for alert in known}
+    withdrawn = {alert.id for alert in known if alert.withdrawn}
+    outcome = reconcile({alert.id: alert.episode for alert in known}, replayed, withdrawn)
     for alert_id, episode in list(outcome.continued.items()):
         if now and _becomes_news(transaction, by_id[alert_id], episode, now):
             outcome.vanished.append(alert_id)
@@ -48,7 +49,7 @@ def save_replay(
         for alert_id, episode in outcome.continued.items()
         if (change := _continue(transaction, by_id[alert_id], episode))
     }
-    vanished = [key for key in outcome.vanished if not by_id[key].withdrawn]
+    vanished = [key for key in outcome.vanished if key not in withdrawn]
     _withdraw(transaction, vanished)
     changed |= dict.fromkeys(vanished, Change.RESOLVED)
     running = {e.cow for e in outcome.new if e.cow and e.resolved_hour is None}

@@ -24,3 +24,14 @@ def test_when_two_episodes_join_the_first_alert_carries_on():
 def test_an_unmoved_episode_keeps_its_alert_though_a_new_one_comes_just_before():
     outcome = reconcile({1: episode(100)}, [episode(80), episode(100)])
     assert outcome == Reconciliation({1: episode(100)}, [episode(80)], [])
+
+
+def test_a_withdrawn_alert_comes_back_for_its_own_spell_but_not_for_a_later_one():
+    known = {1: episode(100)}
+    assert reconcile(known, [episode(102)], withdrawn={1}).continued == {1: episode(102)}
+    assert reconcile(known, [episode(118)], withdrawn={1}).new == [episode(118)]
+
+
+def test_a_moved_episode_keeps_its_alert_rather_than_the_withdrawn_one_before_it():
+    outcome = reconcile({1: episode(100), 2: episode(103)}, [episode(102)], withdrawn={1})
+    assert outcome == Reconciliation({2: episode(102)}, [], [1])
