@@ -13,12 +13,14 @@ from herdpulse.feeds.hours_file import read_hours
 from herdpulse.feeds.options import ReadOptions
 from herdpulse.feeds.positions_file import read_positions
 from herdpulse.pipeline.barn import Barn
+from herdpulse.pipeline.closing import first_open_hour
+from herdpulse.pipeline.equipment import is_live
 from herdpulse.pipeline.fixes import Fixes
 from herdpulse.pipeline.placing import place
 from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.setup import Survey, diagnose
 from herdpulse.pipeline.times import HOUR_S
-from herdpulse.store import barns, events, herd_lists, hours, progress, rejects, tag_hours
+from herdpulse.store import barns, events, feeds, herd_lists, hours, progress, rejects, tag_hours
 from herdpulse.store.database import Database, Transaction
 from herdpulse.store.farms import Farm
 from herdpulse.store.names import MAX_PER_FARM
@@ -127,9 +129,18 @@ class Importer:
         return loaded
 
     def finish(self, on_progress: OnProgress) -> None:
-        """Close the hours of all that was stored, and analyse them."""
-        if not self._dry_run:
-            settle(self._database, self._farm, self._open_hour, on_progress=on_progress)
+        """Close the hours of all that was stored, and analyse them.
+
+        An hour that a live feed is still filling stays open.
+        """
+        if self._dry_run:
+            return
+        with self._database.begin() as transaction:
+            feed = feeds.state(transaction, self._farm)
+        open_hour = self._open_hour
+        if feed and is_live(feed, utc_now()):
+            open_hour = min(open_hour, first_open_hour(feed, None))
+        settle(self._database, self._farm, open_hour, on_progress=on_progress)
 
     def _barn(self) -> Barn:
         with self._database.begin() as transaction:

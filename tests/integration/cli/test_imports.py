@@ -10,7 +10,7 @@ from herdpulse.pipeline.times import HOUR_S
 from herdpulse.store import feeds, rejects
 from tests.support.api import NORTH, every_item
 from tests.support.herds import MARCH_15
-from tests.support.store import stored_hours
+from tests.support.store import ingest, stored_hours
 
 T0 = MARCH_15 * HOUR_S
 
@@ -88,6 +88,13 @@ def test_a_recent_file_is_no_live_feed(load, database, farm):
     load("positions", f"tag,t,x,y\n7,{utc_now().timestamp():.0f},25,5\n")
     with database.begin() as transaction:
         assert feeds.state(transaction, farm).live_at is None
+
+
+def test_a_file_closes_no_hour_that_a_live_feed_is_filling(load, database, farm):
+    now_s = int(utc_now().timestamp())
+    ingest(database, farm, [("7", now_s, "eat")])
+    assert load("positions", fixes("8") + f"8,{now_s},25,5\n").exit_code == 0
+    assert stored_hours(database, farm) == {("8", MARCH_15): HALF_AND_HALF}
 
 
 def test_a_listed_cow_is_in_the_herd_before_she_has_a_tag(load, client):
