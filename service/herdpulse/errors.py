@@ -17,6 +17,10 @@ class TooLargeError(InputError):
     """Input beyond one of the stated limits."""
 
 
+class ForbiddenError(HerdpulseError):
+    """Something that the caller's key may not do."""
+
+
 class NotFoundError(HerdpulseError):
     """A farm, cow, alert or other record that does not exist."""
 

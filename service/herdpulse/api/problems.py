@@ -13,6 +13,7 @@ from starlette.routing import Match
 
 from herdpulse.errors import (
     ConflictError,
+    ForbiddenError,
     InputError,
     NotFoundError,
     TooLargeError,
@@ -24,7 +25,13 @@ RETRY_AFTER_S = 5
 
 _MAX_FAULTS = 20
 _MAX_TEXT_CHARS = 1000
-_STATUS_OF = {InputError: 422, TooLargeError: 413, NotFoundError: 404, ConflictError: 409}
+_STATUS_OF = {
+    InputError: 422,
+    ForbiddenError: 403,
+    TooLargeError: 413,
+    NotFoundError: 404,
+    ConflictError: 409,
+}
 
 
 class Fault(BaseModel):

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
-from functools import cached_property
 from importlib.metadata import version
 from ipaddress import ip_address
 
@@ -39,6 +38,7 @@ class Poster:
         self._allowed = allowed
         self._clock = clock
         self._timeout_s = timeout_s
+        self._tls = httpx.create_ssl_context()  # Blocks while it reads the authorities.
 
     async def post(self, url: httpx.URL, body: bytes, headers: Mapping[str, str]) -> Outcome:
         """Send JSON once. Returns within the time limit, and does not raise for a failure."""
@@ -86,10 +86,6 @@ class Poster:
             error += ", and redirects are not followed"
         asked = retry_after(response.headers.get("Retry-After", ""), self._clock())
         return Outcome(error, status, asked)
-
-    @cached_property
-    def _tls(self) -> ssl.SSLContext:
-        return httpx.create_ssl_context()
 
 
 def retry_after(header: str, now: datetime) -> timedelta | None:

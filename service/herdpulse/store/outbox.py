@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, exists, func, literal_column, select, update
+from sqlalchemy import ColumnElement, exists, func, literal_column, select, true, update
 
 from herdpulse.store.alerts import AlertState
 from herdpulse.store.database import Transaction
 from herdpulse.store.deliveries import Delivery, DeliveryState, MessageType, delivery_in
 from herdpulse.store.endpoints import WITH_FARM, Endpoint, endpoint_in
-from herdpulse.store.enqueue import GATHER
+from herdpulse.store.enqueue import GATHER, digest_alert_ids
 from herdpulse.store.tables import alerts, farms
 from herdpulse.store.tables.of_notify import deliveries, endpoints
 
@@ -37,6 +37,14 @@ def _follows(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
 
 _NEXT_OF_ITS_ALERT = _PENDING & (
     (deliveries.c.type == MessageType.OPENED) | ~_follows(_earlier.c.state == DeliveryState.PENDING)
+)
+
+_later = deliveries.alias("later")
+_HAS_LATER_DIGEST = exists().where(
+    _later.c.endpoint_id == deliveries.c.endpoint_id,
+    _later.c.id > deliveries.c.id,
+    _later.c.type == MessageType.DIGEST,
+    _later.c.state == DeliveryState.PENDING,
 )
 
 
@@ -65,12 +73,15 @@ def waiting(transaction: Transaction, now: datetime) -> list[tuple[Endpoint, Zon
 def skip_pointless(
     transaction: Transaction, endpoint: Endpoint, chosen: Sequence[Delivery]
 ) -> bool:
-    """Spare people an alert that proved false, and programs the news of one they never got.
+    """Spare people a false alert or a stale digest, and programs news of an alert never got.
 
     Returns whether any of the chosen was skipped.
     """
     pointless: ColumnElement[bool]
-    if endpoint.target.channel.for_people:
+    if chosen[0].type is MessageType.DIGEST:
+        why = "nothing was left to check, or a later digest takes its place"
+        pointless = _HAS_LATER_DIGEST if digest_alert_ids(transaction, endpoint) else true()
+    elif endpoint.target.channel.for_people:
         why = "the alert was dismissed or withdrawn first"
         pointless = exists().where(
             alerts.c.id == deliveries.c.alert_id,

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 
 from herdpulse.errors import (
     ConflictError,
+    ForbiddenError,
     HerdpulseError,
     InputError,
     NotFoundError,
@@ -19,9 +20,8 @@ from herdpulse.errors import (
 )
 from herdpulse.web.rendering import render
 from herdpulse.web.words import sentence
-from herdpulse.workers.subscriptions import AdminOnlyError
 
-MISTAKES = (InputError, ConflictError, AdminOnlyError, ValidationError)
+MISTAKES = (InputError, ConflictError, ForbiddenError, ValidationError)
 """What a person can mend by filling in a form differently."""
 
 _MAX_REASON_CHARS = 500
@@ -53,7 +53,7 @@ def refusal_of(error: Exception) -> Refusal:
             status, reason = 404, str(error)
         case ConflictError():
             status, reason = 409, str(error)
-        case AdminOnlyError():
+        case ForbiddenError():
             status, reason = 403, str(error)
         case HerdpulseError():
             status, reason = 422, str(error)

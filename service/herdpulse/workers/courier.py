@@ -117,6 +117,8 @@ class Courier:
             elif outcome.retry_after:
                 until = max(now + outcome.retry_after, endpoint.paused_until or now)
                 endpoints.save(transaction, replace(endpoint, paused_until=until))
+            elif outcome.error is None and parcel.deliveries[0].type is MessageType.TEST:
+                endpoints.save(transaction, replace(endpoint, paused_until=None))
             state, wait = _what_next(endpoint, parcel.deliveries, outcome)
             outbox.finish(
                 transaction,

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from herdpulse.clock import utc_now
-from herdpulse.errors import ConflictError, HerdpulseError, InputError
+from herdpulse.errors import ConflictError, ForbiddenError, InputError
 from herdpulse.notify import apprise, ntfy, urls, webhook
 from herdpulse.notify.addresses import Networks
 from herdpulse.pipeline.names import check_name
@@ -25,10 +25,6 @@ MAX_ENDPOINTS = 100
 OLD_SECRET_GOOD_FOR = timedelta(days=1)
 
 
-class AdminOnlyError(HerdpulseError):
-    """Someone who is no admin has tried to configure Apprise."""
-
-
 def add(
     transaction: Transaction,
     settings: Settings,
@@ -41,7 +37,7 @@ def add(
 ) -> Endpoint:
     """Add an endpoint, which hears of the alerts raised from now on.
 
-    Raises `InputError`, `AdminOnlyError`, or `ConflictError` if the farm has too many.
+    Raises `InputError`, `ForbiddenError`, or `ConflictError` if the farm has too many.
     """
     _check_right(target.channel, admin)
     _check_target(target, settings.webhook_allow)
@@ -114,7 +110,7 @@ async def send_test(
 
     It needs no `notify` worker. If it fails, it is tried again like any other message.
     """
-    courier = Courier(database, settings)
+    courier = await asyncio.to_thread(Courier, database, settings)
 
     def pack() -> Parcel:
         with database.begin() as transaction:
@@ -132,10 +128,11 @@ async def send_test(
     return await asyncio.to_thread(look_up, parcel.deliveries[0].id)
 
 
-def redeliver(transaction: Transaction, farm: Farm, delivery_id: int) -> Delivery:
+def redeliver(transaction: Transaction, farm: Farm, delivery_id: int, *, admin: bool) -> Delivery:
     """Queue a message again under its old id. Raises `ConflictError` for a disabled endpoint."""
     delivery = deliveries.get(transaction, farm, delivery_id)
     endpoint = endpoints.get(transaction, farm, delivery.endpoint_id, lock=True)
+    _check_right(endpoint.target.channel, admin)
     if endpoint.disabled_reason:
         raise ConflictError(f"endpoint {endpoint.id} is disabled: enable it first")
     enqueue.again(transaction, delivery, utc_now())
@@ -154,7 +151,7 @@ def shown_secret(endpoint: Endpoint) -> str | None:
 
 def _check_right(channel: Channel, admin: bool) -> None:
     if channel is Channel.APPRISE and not admin:
-        raise AdminOnlyError("only an admin may configure or test an apprise endpoint")
+        raise ForbiddenError("only an admin may configure or test an apprise endpoint")
 
 
 def _check_target(target: Target, allowed: Networks) -> None:

@@ -88,6 +88,9 @@ def test_only_an_admin_configures_apprise(client, database, farm, endpoint):
     problem_of(client.patch(service.path, json={"enabled": False}, headers=key), 403)
     problem_of(client.post(f"{service.path}/test", headers=key), 403)
     problem_of(client.delete(service.path, headers=key), 403)
+    raise_alerts(database, farm, episode("a"))
+    (waiting,) = every_item(client, f"{NORTH}/deliveries")
+    problem_of(client.post(f"{NORTH}/deliveries/{waiting['id']}/redeliver", headers=key), 403)
     assert client.post(
         ENDPOINTS, json={"channel": "ntfy", "url": service.url}, headers=key
     ).is_success

@@ -123,6 +123,22 @@ def test_the_digest_lists_once_a_day_what_is_still_to_check(
     assert len(phone.requests) == 2
 
 
+def test_held_digests_become_one_or_none(database, farm, endpoint, notify):
+    phone = endpoint(
+        channel="ntfy", digest_at="05:00", quiet_hours="22:00-06:00", min_priority="high"
+    )
+    (alert_id,) = raise_alerts(database, farm, episode("a"))
+    for days in (0, 1):
+        notify(at=in_two_days(5) + timedelta(days))
+    notify(at=in_two_days(6) + timedelta(1))
+    assert len(phone.requests) == 1
+
+    notify(at=in_two_days(5) + timedelta(2))
+    resolve(database, farm, alert_id)
+    notify(at=in_two_days(6) + timedelta(2))
+    assert len(phone.requests) == 1
+
+
 def test_apprise_sends_a_name_as_text_and_is_bound_by_the_address_rule(
     client, database, farm, endpoint, notify, receiver, monkeypatch
 ):

@@ -103,6 +103,17 @@ def test_retry_after_pauses_the_whole_endpoint(database, farm, endpoint, notify)
     assert len(hook.accepted) == 2
 
 
+def test_a_test_that_arrives_ends_the_pause(client, database, farm, endpoint, notify):
+    hook = endpoint((503, {"Retry-After": 86400}))
+    raise_alerts(database, farm, episode("a"), episode("b"))
+    notify()
+    assert client.get(hook.path).json()["paused_until"]
+    client.post(f"{hook.path}/test")
+    notify(20)
+    assert client.get(hook.path).json()["paused_until"] is None
+    assert len(hook.accepted) == 2
+
+
 def test_a_message_given_up_on_takes_its_alerts_later_ones_along_until_it_is_redelivered(
     client, database, farm, endpoint, notify, monkeypatch
 ):

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Query
 from pydantic import BaseModel, Field, TypeAdapter
 
-from herdpulse.api.access import TheDatabase, TheFarm, guarded_router
+from herdpulse.api.access import TheDatabase, TheFarm, TheKey, guarded_router
 from herdpulse.api.fields import Id
 from herdpulse.api.openapi import problem_response
 from herdpulse.api.paging import Page, Paging
@@ -14,6 +14,7 @@ from herdpulse.api.paths import IdInPath
 from herdpulse.store import deliveries
 from herdpulse.store.database import snapshot
 from herdpulse.store.deliveries import DeliveryFilter, DeliveryState, MessageType
+from herdpulse.store.keys import Scope
 from herdpulse.workers import subscriptions
 
 router = guarded_router("endpoints")
@@ -60,10 +61,11 @@ def list_deliveries(
     status_code=202,
     responses={409: problem_response("The endpoint is disabled.")},
 )
-def redeliver(database: TheDatabase, farm: TheFarm, delivery_id: IdInPath) -> Delivery:
+def redeliver(database: TheDatabase, key: TheKey, farm: TheFarm, delivery_id: IdInPath) -> Delivery:
     """Send a message again under the same id, and after it the later ones of its alert."""
     with database.begin() as transaction:
-        return shown(subscriptions.redeliver(transaction, farm, delivery_id))
+        admin = key.scope is Scope.ADMIN
+        return shown(subscriptions.redeliver(transaction, farm, delivery_id, admin=admin))
 
 
 def shown(delivery: deliveries.Delivery) -> Delivery:

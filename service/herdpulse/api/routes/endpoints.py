@@ -1,11 +1,8 @@
 """Where a farm's alerts are sent."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from typing import Annotated, TypeAlias
 
-from fastapi import HTTPException
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, TypeAdapter
 
 from herdpulse.api.access import TheDatabase, TheFarm, TheKey, TheSettings, guarded_router
@@ -22,7 +19,6 @@ from herdpulse.store.database import snapshot
 from herdpulse.store.endpoints import Target
 from herdpulse.store.keys import Scope
 from herdpulse.workers import subscriptions
-from herdpulse.workers.subscriptions import AdminOnlyError
 
 router = guarded_router("endpoints")
 
@@ -76,6 +72,7 @@ class Endpoint(_Choices):
     url: str = Field(description="Without what may be secret.", examples=["https://ntfy.sh/***"])
     enabled: bool
     disabled_reason: str | None = Field(examples=["the receiver answered 410 Gone"])
+    paused_until: datetime | None = Field(description="The end of the last `Retry-After`.")
     created_at: datetime
 
 
@@ -102,7 +99,7 @@ def add_endpoint(
 ) -> EndpointWithSecret:
     """Add an endpoint, which hears of the alerts raised from now on."""
     target, admin = Target(new.channel, new.url, new.token), key.scope is Scope.ADMIN
-    with _forbidding(), database.begin() as transaction:
+    with database.begin() as transaction:
         added = subscriptions.add(
             transaction, settings, farm, target, new.preferences(), label=new.label, admin=admin
         )
@@ -121,7 +118,7 @@ def change_endpoint(
     database: TheDatabase, key: TheKey, farm: TheFarm, endpoint_id: IdInPath, change: EndpointChange
 ) -> Endpoint:
     """Change what it hears and when, or switch it off or on. A new URL needs a new endpoint."""
-    with _forbidding(), database.begin() as transaction:
+    with database.begin() as transaction:
         endpoint = endpoints.get(transaction, farm, endpoint_id, lock=True)
         wanted = _shown(endpoint).model_copy(update=change.model_dump(exclude_unset=True))
         changed = subscriptions.change(
@@ -141,7 +138,7 @@ def remove_endpoint(
     database: TheDatabase, key: TheKey, farm: TheFarm, endpoint_id: IdInPath
 ) -> None:
     """Remove an endpoint with its deliveries."""
-    with _forbidding(), database.begin() as transaction:
+    with database.begin() as transaction:
         subscriptions.remove(transaction, farm, endpoint_id, admin=key.scope is Scope.ADMIN)
 
 
@@ -151,8 +148,7 @@ async def send_test_message(
 ) -> deliveries.Delivery:
     """Send a test message now, and say how it went. If it failed, it is retried like any other."""
     admin = key.scope is Scope.ADMIN
-    with _forbidding():
-        sent = await subscriptions.send_test(database, settings, farm, endpoint_id, admin=admin)
+    sent = await subscriptions.send_test(database, settings, farm, endpoint_id, admin=admin)
     return deliveries.shown(sent)
 
 
@@ -163,14 +159,6 @@ def rotate_secret(
     """Give a webhook a new secret. For a day, messages carry the old one's signature too."""
     with database.begin() as transaction:
         return _with_secret(subscriptions.rotate_secret(transaction, farm, endpoint_id))
-
-
-@contextmanager
-def _forbidding() -> Iterator[None]:
-    try:
-        yield
-    except AdminOnlyError as error:
-        raise HTTPException(403, str(error)) from None
 
 
 def _shown(endpoint: endpoints.Endpoint) -> Endpoint:
@@ -186,6 +174,7 @@ def _shown(endpoint: endpoints.Endpoint) -> Endpoint:
         digest_at=f"{preferences.digest_at:%H:%M}" if preferences.digest_at else None,
         enabled=endpoint.disabled_reason is None,
         disabled_reason=endpoint.disabled_reason,
+        paused_until=endpoint.paused_until,
         created_at=endpoint.created_at,
     )
 
