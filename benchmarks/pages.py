@@ -18,7 +18,7 @@ from herdpulse.store import alerts
 from herdpulse.store.alerts import TO_CHECK, Alert, AlertFilter
 from herdpulse.store.database import connect
 from herdpulse.store.schema import migrate
-from herdpulse.workers.loop import collect_garbage_seldom
+from herdpulse.workers.memory import tune_memory
 from tests.support.browser import served
 from tests.support.dashboard import dashboard, live_farm, new_key
 from tests.support.postgres import PostgresServer
@@ -67,7 +67,7 @@ def main() -> None:
             served(dashboard(database, with_api=True)) as address,
             httpx.Client(base_url=address, trust_env=False) as client,
         ):
-            collect_garbage_seldom()  # As `herdpulse serve` does.
+            tune_memory()  # As `herdpulse serve` does.
             client.post("/sign-in", data={"key": new_key(database, "write", farm)})
             paths = [f"/farms/{farm.name}{page}" for page in pages_about(about_a_cow)]
             slowest_ms = max(time_page(client, path, size.requests) for path in paths)

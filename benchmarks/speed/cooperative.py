@@ -76,6 +76,8 @@ def measure(run: Run) -> Results:
         yield f"lag: {early:.1f} s early, {late:.1f} s late, {max(log.lag_s):.0f} s at most"
         yield Check("growth of the lag", late - early, " s", under=2)
         done_s = min((at for at, done in log.scored.items() if done == count), default=np.inf)
+        first_s = min((at for at, done in log.scored.items() if done), default=np.inf)
+        yield f"from closing until the first farm is scored: {first_s - CLOSING_S:.0f} s"
         yield Check("from closing until every farm is scored", done_s - CLOSING_S, " s", under=60)
 
         if done_s < np.inf:

@@ -12,7 +12,8 @@ from herdpulse.logs import configure_logs
 from herdpulse.service import Analyser, Consumer
 from herdpulse.settings import load_settings
 from herdpulse.store.database import open_database
-from herdpulse.workers.loop import collect_garbage_seldom, stop_on_signals
+from herdpulse.workers.loop import stop_on_signals
+from herdpulse.workers.memory import tune_memory
 
 
 async def run(worker: Analyser | Consumer) -> None:
@@ -24,7 +25,7 @@ def main() -> None:
     behind, settings = timedelta(seconds=float(sys.argv[2])), load_settings()
     configure_logs(settings)
     with open_database(settings) as database:
-        collect_garbage_seldom()
+        tune_memory()
         asyncio.run(run(role(database, settings, lambda: utc_now() - behind)))
 
 

@@ -35,7 +35,7 @@ _TIMEOUT_S = 600
 
 def measure(run: Run) -> Results:
     herd, start_s = SimulatedHerd(COWS), HOUR * HOUR_S
-    singles = Feed(herd, start_s, start_s + (250 if run.quick else 600))
+    singles = Feed(herd, start_s, start_s + (400 if run.quick else 800))
     frames = Feed(herd, start_s, start_s + (HOUR_S // 2 if run.quick else HOUR_S))
     with rig.broker() as kafka, rig.postgres() as postgres:
         with rig.new_database(postgres) as (url, database):
@@ -49,12 +49,12 @@ def measure(run: Run) -> Results:
             messages = asyncio.run(_publish(kafka.bootstrap, "singles", records))
             _bare_rate(kafka.bootstrap, messages)  # The broker compiles its code on first use.
             bare = _bare_rate(kafka.bootstrap, messages)
-            tuned = _bare_rate(kafka.bootstrap, messages, "--seldom-gc")
+            tuned = _bare_rate(kafka.bootstrap, messages, "--tuned")
             single, peak_mb = _own_rate(kafka.bootstrap, "singles", messages, url)
             _verify(database, farms, singles)
         yield f"herdpulse: {single:,.0f} messages/s, of {messages:,}, {peak_mb:.0f} MB"
         yield _beside("bare aiokafka", bare, single)
-        yield _beside("bare aiokafka, collecting garbage as seldom", tuned, single)
+        yield _beside("bare aiokafka, tuned as the service tunes it", tuned, single)
         yield Check("single fixes, against bare aiokafka", single / bare, "×", at_least=0.6)
 
         if run.peers_python is None:
@@ -126,7 +126,7 @@ async def _commit_times(bootstrap: str, group: str, messages: int) -> dict[int, 
     async with asyncio.timeout(_TIMEOUT_S), rig.commit_counter(bootstrap, group) as committed:
         before = count = await committed()
         while count < messages:
-            await asyncio.sleep(0.04)
+            await asyncio.sleep(0.1)
             if (count := await committed()) > before:
                 times.setdefault(count, time.perf_counter())
     return times

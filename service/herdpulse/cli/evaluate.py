@@ -19,7 +19,7 @@ from herdpulse.feeds.hours_file import HoursFile, read_hours
 from herdpulse.feeds.options import ReadOptions
 from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.times import time_zone
-from herdpulse.workers.loop import collect_garbage_seldom
+from herdpulse.workers.memory import tune_memory
 
 app = typer.Typer(add_completion=False)
 
@@ -53,7 +53,7 @@ def evaluate(
         raise InputError(f"--plot {picture}: end the name with .png, .svg or .pdf")
     options = replace(options, timezone=time_zone(timezone))
     herd = _read(file, events, options)
-    collect_garbage_seldom()
+    tune_memory()
     report = evaluation.evaluate(herd.hours, herd.events, options.timezone, heat_dating)
     if as_json:
         typer.echo(json.dumps(asdict(report), indent=2, allow_nan=False))

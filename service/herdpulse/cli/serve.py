@@ -13,7 +13,7 @@ from herdpulse.logs import configure_logs
 from herdpulse.service import Role
 from herdpulse.settings import load_settings
 from herdpulse.store.database import open_database
-from herdpulse.workers.loop import collect_garbage_seldom
+from herdpulse.workers.memory import tune_memory
 
 app = typer.Typer(add_completion=False)
 
@@ -33,7 +33,7 @@ def serve(
     with service.listen(host, port) as listener, open_database(settings) as database:
         if Role.API in roles and sys.stdout.isatty():
             typer.echo(f"Open {settings.public_url or _address(listener)}")
-        collect_garbage_seldom()
+        tune_memory()
         asyncio.run(service.serve(database, settings, listener, roles))
 
 

@@ -20,8 +20,11 @@ from herdpulse.feeds.topic_ids import topic_ids
 from herdpulse.pipeline.resuming import Extent
 from herdpulse.settings import Settings
 
+RECORDS_AT_ONCE = 1000
+"""So few of aiokafka's record objects fit in the processor's cache, and are quick to make."""
+
 _MAX_BATCH_BYTES = 32 << 20
-_MAX_BATCH_RECORDS = 250_000
+_MAX_BATCH_RECORDS = 500_000
 _FETCH_WAIT_MS = 200
 _REBALANCE_WAIT_S = 1
 _LEAVE_WAIT_S = 5
@@ -141,7 +144,9 @@ class Member(ConsumerRebalanceListener):  # type: ignore[misc]
     async def _read_into(self, batch: Batch) -> None:
         try:
             async with asyncio.timeout(_REBALANCE_WAIT_S):
-                fetched = await self._consumer.getmany(timeout_ms=_FETCH_WAIT_MS)
+                fetched = await self._consumer.getmany(
+                    timeout_ms=_FETCH_WAIT_MS, max_records=RECORDS_AT_ONCE
+                )
         except TimeoutError:
             return
         except OffsetOutOfRangeError as error:
@@ -175,6 +180,9 @@ async def membership(settings: Settings, topics: Sequence[str]) -> AsyncIterator
                 enable_auto_commit=False,
                 auto_offset_reset="none",
                 fetch_max_wait_ms=_FETCH_WAIT_MS,
+                # So that most of a backlog's next batch comes while this one is being stored.
+                max_partition_fetch_bytes=_MAX_BATCH_BYTES // 4,
+                fetch_max_bytes=_MAX_BATCH_BYTES,
                 metadata_max_age_ms=30_000,
                 session_timeout_ms=_SESSION_MS,
                 heartbeat_interval_ms=_HEARTBEAT_MS,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from herdpulse.pipeline.times import hour_of
+from herdpulse.pipeline.times import hour_of, start_of
 
 GRACE = timedelta(minutes=2)
 """How long after its end an hour waits for stragglers."""
@@ -28,6 +28,11 @@ class FeedState:
     latest_fix_at: datetime
     received_at: datetime
     live_at: datetime | None
+
+
+def next_closing(now: datetime) -> datetime:
+    """When a feed that is on time will next close an hour."""
+    return start_of(hour_of(now - GRACE) + 1) + GRACE
 
 
 def first_open_hour(feed: FeedState, caught_up_at: datetime | None) -> int:

@@ -63,28 +63,34 @@ class Analyser:
             closing = not partitions.fell_behind(transaction, now - CATCH_UP_WITHIN)
         self._rounds.advance(caught_up_at)
         with suppress(_StoppingError):
-            for backlog in backlogs:
-                self._tend(backlog, caught_up_at, now, closing=closing)
+            # Every farm's hours come first, as alerts wait for them.
+            ready = [each for each in backlogs if not self._is_set_aside(each.farm, now)]
+            settled = [self._tend(each, caught_up_at, closing=closing) for each in ready]
+            for each, due in zip(ready, settled, strict=True):
+                self._watch(each, caught_up_at, settled=due)
             if self._tidied_at is None or now - self._tidied_at >= _TIDY_EVERY:
                 self._tidy(now)
             # One a turn, so that training never keeps closed hours waiting for long.
             if self._to_train:
                 self._attempt(self._to_train.pop(), partial(teacher.train_if_due, now=now))
 
-    def _tend(
-        self, backlog: Backlog, caught_up_at: datetime | None, now: datetime, *, closing: bool
-    ) -> None:
+    def _is_set_aside(self, farm: str, now: datetime) -> bool:
+        return farm in self._failed_at and now - self._failed_at[farm] < _SET_ASIDE
+
+    def _tend(self, backlog: Backlog, caught_up_at: datetime | None, *, closing: bool) -> bool:
+        """Settle a farm if it is due, and say whether it was."""
         name, feed, oldest = backlog.farm, backlog.feed, backlog.oldest_uncounted
-        if name in self._failed_at and now - self._failed_at[name] < _SET_ASIDE:
-            return
         open_hour = progress.THE_BEGINNING
         if feed and closing:
             open_hour = first_open_hour(feed, caught_up_at)
         due = backlog.revised or (oldest is not None and hour_of(oldest) < open_hour)
         if due:
             self._attempt(name, partial(self._settle, open_hour=open_hour))
-        if caught_up_at is not None and self._rounds.take(name, feed, settled=due):
-            self._attempt(name, partial(watch, present=caught_up_at, now=self._clock()))
+        return due
+
+    def _watch(self, backlog: Backlog, present: datetime | None, *, settled: bool) -> None:
+        if present is not None and self._rounds.take(backlog.farm, backlog.feed, settled=settled):
+            self._attempt(backlog.farm, partial(watch, present=present, now=self._clock()))
 
     def _settle(self, database: Database, farm: Farm, open_hour: int) -> None:
         settle(

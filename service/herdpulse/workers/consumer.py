@@ -28,6 +28,7 @@ from herdpulse.feeds.kafka import client_options
 from herdpulse.feeds.membership import Batch, Member, TopicDeletedError, membership
 from herdpulse.feeds.messages import decode_feed, decode_records
 from herdpulse.feeds.topics import mapped_topics
+from herdpulse.pipeline.closing import next_closing
 from herdpulse.pipeline.resuming import Bookmark
 from herdpulse.settings import Settings
 from herdpulse.store import partitions
@@ -86,7 +87,9 @@ class Consumer:
         await place_partitions(self._database, member, self._feeds)
         asked_at = self._clock()
         ends = await member.ends()
-        batch = await member.gather(self._gather_s, stopping)
+        # The fixes that close an hour do not wait for a long batch to fill.
+        closing_s = (next_closing(asked_at) - asked_at).total_seconds() + _SHORTEST_GATHER_S
+        batch = await member.gather(min(self._gather_s, closing_s), stopping)
         offsets = batch.next_offsets
         lag = {part: max(ends[part] - offsets[part], 0) for part in ends.keys() & offsets.keys()}
         bookmarks = {part: Bookmark(member.topic_ids[part[0]], at) for part, at in offsets.items()}

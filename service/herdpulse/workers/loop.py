@@ -1,7 +1,6 @@
 """What every long-running loop shares: it outlives failures, stops when asked, and has a pulse."""
 
 import asyncio
-import gc
 import signal
 import time
 from collections.abc import Awaitable, Callable
@@ -14,7 +13,6 @@ from herdpulse.errors import HerdpulseError
 _STUCK_AFTER_S = 300
 _FIRST_RETRY_S = 0.5
 _LONGEST_RETRY_S = 5
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 log = structlog.get_logger()
 
@@ -47,15 +45,6 @@ class Pulse:
     def alive(self) -> bool:
         """Whether the loop is turning, if only to retry. If not, a restart is the cure."""
         return self._clock() - self._beat_at < _STUCK_AFTER_S
-
-
-def collect_garbage_seldom() -> None:
-    """Call once the program is loaded. Python's defaults take a third of a busy consumer's time.
-
-    They search every few hundred new objects, and go through all the libraries again and again.
-    """
-    gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def stop_on_signals() -> asyncio.Event:

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from herdpulse.pipeline.closing import next_closing
 from herdpulse.pipeline.rejects import Reason
 from herdpulse.pipeline.times import start_of
 from herdpulse.settings import Settings
@@ -39,6 +40,11 @@ def test_an_hour_closes_when_the_feed_is_two_minutes_past_its_end(database, farm
     ingest(database, farm, [("b", T0 + 3720, "rest")], now=at(9001))
     turn(database, at(9001))
     assert stored_hours(database, farm) == {("a", HOUR): (120, 0, 0)}
+
+
+@pytest.mark.parametrize(("now_s", "closing_s"), [(0, 120), (119, 120), (120, 3720), (3600, 3720)])
+def test_the_next_closing_is_two_minutes_past_an_hour(now_s, closing_s):
+    assert next_closing(at(now_s)) == at(closing_s)
 
 
 def test_the_last_hour_of_a_silent_barn_closes_by_the_wall_clock(database, farm):
