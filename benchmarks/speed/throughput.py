@@ -149,7 +149,7 @@ def _peer_rates(run: Run, bootstrap: str, feed: Feed) -> dict[str, float]:
         for name, (script, *options) in PEERS.items():
             with tempfile.TemporaryDirectory(dir=folder) as own:
                 job = [_PEERS_FOLDER / script, bootstrap, "singles", own, str(messages), *options]
-                command = [run.peers_python, "-W", "ignore", *job]
+                command = [run.peers_python, *job]
                 done = json.loads(subprocess.check_output(command, timeout=_TIMEOUT_S))
             assert len(done["sums"]) > 0.9 * FARMS * COWS, f"{name} has left out tags"
             for key, (first_s, last_s, _, seconds) in done["sums"].items():
