@@ -10,7 +10,7 @@ from tests.faults.story import FARMS, encode
 from tests.support.program import eventually
 
 PARTITIONS = 2
-LARGEST_BYTES = 8 << 20
+LARGEST_BYTES = 12 << 20
 
 
 def by_farm(message):
