@@ -86,7 +86,7 @@ class Records:
     def chance(self, marked: Bools, length: int) -> float | None:
         """The share of spans of `length` ordinary days that hold a marked day; None with none."""
         spans = sliding_window_view(self.ordinary, length, axis=1).all(axis=-1)
-        holds = sliding_window_view(marked, length, axis=1).any(axis=-1)
+        holds = np.asarray(sliding_window_view(marked, length, axis=1).any(axis=-1))
         return float(holds[spans].mean()) if spans.any() else None
 
     def _window(self, event: Event, first: int, last: int) -> Window | None:

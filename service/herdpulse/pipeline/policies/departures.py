@@ -71,4 +71,5 @@ def beyond_doubt(departure_s: Floats, doubt_s: Floats) -> Floats:
     unobserved_s = -departure_s.sum(axis=0)
     lost_s = np.minimum(departure_s + np.maximum(unobserved_s, 0) + doubt_s, 0)
     gained_s = np.maximum(departure_s + np.minimum(unobserved_s, 0) - doubt_s, 0)
-    return np.where(departure_s < 0, lost_s, gained_s)
+    sure_s: Floats = np.where(departure_s < 0, lost_s, gained_s)
+    return sure_s

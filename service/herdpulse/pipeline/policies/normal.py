@@ -105,7 +105,8 @@ def _days_to_learn(past_s: Floats) -> Bools:
     good_rest_s = _among_lowest(rest_s, days)
     well = days & (eat_s >= _POORLY_EAT_SHARE * good_eat_s)
     well &= rest_s <= good_rest_s + _POORLY_REST_S
-    return np.where(well.sum(axis=1, keepdims=True) >= _MIN_DAYS, well, days)
+    learned: Bools = np.where(well.sum(axis=1, keepdims=True) >= _MIN_DAYS, well, days)
+    return learned
 
 
 def _among_lowest(values: Floats, days: Bools) -> Floats:
