@@ -7,12 +7,10 @@ from typing import Annotated
 
 import typer
 
-from herdpulse.cli.reading import reads_files, report_reading
+from herdpulse.cli.reading import read_herd, reads_files
 from herdpulse.feeds.exports import write_alerts, write_scores
-from herdpulse.feeds.hours_file import read_hours
 from herdpulse.feeds.options import ReadOptions
 from herdpulse.pipeline import engine
-from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.rules import DEFAULT_POLICY, Policy, Rules
 from herdpulse.pipeline.scores import MAX_FILLED_HOURS, WINDOW_HOURS
 from herdpulse.pipeline.times import time_zone
@@ -33,9 +31,7 @@ def analyse(
 ) -> None:
     """Print the scores of a file of hours, or its alerts, as CSV. Needs no database."""
     rules = Rules(timezone=time_zone(timezone), policy=policy)
-    rejects = Rejects()
-    hours = read_hours(file, replace(options, timezone=rules.timezone), rejects).hours
-    report_reading(file, len(hours), "hours", rejects)
+    hours = read_herd(file, replace(options, timezone=rules.timezone)).hours
     analysis = engine.analyse(hours, rules)
     if alerts:
         write_alerts(sys.stdout.buffer, enumerate(analysis.episodes, start=1))

@@ -8,16 +8,13 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from herdpulse.cli.reading import reads_files, report_reading
+from herdpulse.cli.reading import read_herd, reads_files
 from herdpulse.errors import InputError
 from herdpulse.evaluation import report as evaluation
 from herdpulse.evaluation.plot import FORMATS, plot
 from herdpulse.evaluation.records import HeatDating
 from herdpulse.evaluation.text import sections
-from herdpulse.feeds.events_file import read_events
-from herdpulse.feeds.hours_file import HoursFile, read_hours
 from herdpulse.feeds.options import ReadOptions
-from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.times import time_zone
 from herdpulse.workers.memory import tune_memory
 
@@ -52,7 +49,7 @@ def evaluate(
     if picture is not None and _format_of(picture) not in FORMATS:
         raise InputError(f"--plot {picture}: end the name with .png, .svg or .pdf")
     options = replace(options, timezone=time_zone(timezone))
-    herd = _read(file, events, options)
+    herd = read_herd(file, options, events)
     tune_memory()
     report = evaluation.evaluate(herd.hours, herd.events, options.timezone, heat_dating)
     if as_json:
@@ -63,19 +60,6 @@ def evaluate(
             console.print(section)
     if picture is not None:
         _draw(report, picture)
-
-
-def _read(file: Path, events: Path | None, options: ReadOptions) -> HoursFile:
-    rejects = Rejects()
-    herd = read_hours(file, options, rejects)
-    report_reading(file, len(herd.hours), "hours", rejects)
-    if events is None:
-        return herd
-    rejects = Rejects()
-    # `--column` names the columns of the hours file.
-    listed = read_events(events, replace(options, columns={}), rejects)
-    report_reading(events, len(listed), "events", rejects)
-    return replace(herd, events=sorted({*herd.events, *listed}))
 
 
 def _draw(report: evaluation.Report, path: Path) -> None:

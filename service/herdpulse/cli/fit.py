@@ -7,13 +7,10 @@ from typing import Annotated
 
 import typer
 
-from herdpulse.cli.reading import reads_files, report_reading
+from herdpulse.cli.reading import read_herd, reads_files
 from herdpulse.errors import InputError
-from herdpulse.feeds.events_file import read_events
-from herdpulse.feeds.hours_file import read_hours
 from herdpulse.feeds.options import ReadOptions
 from herdpulse.pipeline.engine import analyse
-from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.rules import Rules
 from herdpulse.pipeline.times import time_zone
 from herdpulse.pipeline.training import fit_model
@@ -39,19 +36,9 @@ def fit(
     The model that a farm starts with is what this prints for data set 3 of doi:10.15454/52J8YS.
     """
     rules = Rules(timezone=time_zone(timezone))
-    options = replace(options, timezone=rules.timezone)
-    rejects = Rejects()
-    content = read_hours(file, options, rejects)
-    report_reading(file, len(content.hours), "hours", rejects)
-    records = set(content.events)
-    if events is not None:
-        rejects = Rejects()
-        # `--column` names the columns of the hours file.
-        listed = read_events(events, replace(options, columns={}), rejects)
-        report_reading(events, len(listed), "events", rejects)
-        records.update(listed)
-    if not records:
+    herd = read_herd(file, replace(options, timezone=rules.timezone), events)
+    if not herd.events:
         raise InputError(f"{file} records no events: name a file of them with --events")
-    model = fit_model(analyse(content.hours, rules).scores, records, rules.timezone)
+    model = fit_model(analyse(herd.hours, rules).scores, herd.events, rules.timezone)
     rounded = {name: float(f"{x:.{_SIGNIFICANT_DIGITS}g}") for name, x in asdict(model).items()}
     typer.echo(json.dumps(rounded, indent=2))

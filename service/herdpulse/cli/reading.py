@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from herdpulse.errors import InputError
+from herdpulse.feeds.events_file import read_events
+from herdpulse.feeds.hours_file import HoursFile, read_hours
 from herdpulse.feeds.options import (
     DateOrder,
     DecimalMark,
@@ -91,6 +94,20 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
+
+
+def read_herd(file: Path, options: ReadOptions, events: Path | None = None) -> HoursFile:
+    """Read and report a file of hours, with the records of an `events` file added to its own."""
+    rejects = Rejects()
+    herd = read_hours(file, options, rejects)
+    report_reading(file, len(herd.hours), "hours", rejects)
+    if events is None:
+        return herd
+    rejects = Rejects()
+    # `--column` names the columns of the hours file.
+    listed = read_events(events, replace(options, columns={}), rejects)
+    report_reading(events, len(listed), "events", rejects)
+    return replace(herd, events=sorted({*herd.events, *listed}))
 
 
 def report_reading(path: Path, count: int, what: str, rejects: Rejects) -> None:

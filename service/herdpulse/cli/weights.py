@@ -8,13 +8,11 @@ from typing import Annotated
 import typer
 
 from herdpulse.cli.connecting import FarmOption, connected_to
-from herdpulse.cli.reading import reads_files, report_reading
+from herdpulse.cli.reading import read_herd, reads_files
 from herdpulse.cli.settling import catch_up
 from herdpulse.errors import InputError
-from herdpulse.feeds.hours_file import read_hours
 from herdpulse.feeds.options import ReadOptions
 from herdpulse.pipeline.hours import Weights
-from herdpulse.pipeline.rejects import Rejects
 from herdpulse.pipeline.times import time_zone
 from herdpulse.pipeline.weights import fit_weights
 from herdpulse.store import farms
@@ -39,9 +37,8 @@ def fit(
 ) -> None:
     """Print the weights that a file of hours, or a farm's, would give. Changes nothing."""
     if file is not None and farm_name is None:
-        zone, rejects = time_zone(timezone), Rejects()
-        hours = read_hours(file, replace(options, timezone=zone), rejects).hours
-        report_reading(file, len(hours), "hours", rejects)
+        zone = time_zone(timezone)
+        hours = read_herd(file, replace(options, timezone=zone)).hours
         _print(fit_weights(hours, zone))
     elif file is None and farm_name is not None:
         with connected_to(farm_name) as (database, farm), database.begin() as transaction:
