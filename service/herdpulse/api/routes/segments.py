@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Annotated
 
 from anyio import CapacityLimiter, to_thread
-from anyio.lowlevel import RunVar
 from fastapi import Query
 from pydantic import BaseModel, Field, TypeAdapter
 
@@ -33,7 +32,7 @@ MAX_DAYS = 400
 REQUESTS_AT_ONCE = 2
 """More wait their turn, holding neither a thread nor a connection."""
 
-_TURNS = RunVar[CapacityLimiter]("segment_turns")
+_TURNS = CapacityLimiter(REQUESTS_AT_ONCE)
 _SORT_KEY = TypeAdapter(int)
 
 
@@ -92,19 +91,12 @@ async def list_segments(
         series = CowSignal.of(found, signal, chosen_step, settings.weights, settings.timezone)
         return cow_segments(series, method, criterion)
 
-    every = await to_thread.run_sync(cut, limiter=_turns())
+    every = await to_thread.run_sync(cut, limiter=_TURNS)
     wanted = [each for each in every if after is None or each.start_hour > after]
     page = pager.page(wanted, _shown, lambda each: each.start_hour)
     return Segments(
         items=page.items, next=page.next, method=method, signal=signal, step=chosen_step
     )
-
-
-def _turns() -> CapacityLimiter:
-    """The limiter of the running event loop."""
-    if (turns := _TURNS.get(None)) is None:
-        _TURNS.set(turns := CapacityLimiter(REQUESTS_AT_ONCE))
-    return turns
 
 
 def _her_hours(database: Database, farm: Farm, name: str, period: Period) -> Hours:
