@@ -46,7 +46,9 @@ def ensure(
     return found
 
 
-def cow_column(transaction: Transaction, farm_id: int, cow_id: Floats) -> tuple[list[str], Ints]:
+def cow_column(
+    transaction: Transaction, farm_id: int, cow_id: Floats | Ints
+) -> tuple[list[str], Ints]:
     """Turn a column of cow ids into the names it uses, sorted, and an index into them."""
     used, index = distinct(cow_id.astype(np.int64))
     name_of = {number: name for name, number in ids(transaction, cows, farm_id).items()}

@@ -15,6 +15,7 @@ from herdpulse.store import (
     alerts,
     farms,
     hours,
+    lookback,
     progress,
     rejects,
     rulebook,
@@ -90,6 +91,7 @@ def _replay(
     rewound = (alert.episode.before(start) for alert in known if not alert.withdrawn)
     episodes: list[Episode] = [episode for episode in rewound if episode is not None]
     scores.remove(transaction, farm, Span(start))
+    lookback.renew(transaction, farm, start, end)
 
     first = _next_due(transaction, farm, start)
     block_start = first
@@ -98,7 +100,7 @@ def _replay(
         next_turn = next((hour for hour in turns.hours if hour > block_start), end)
         block_end = min(block_start + _BLOCK_HOURS, next_turn, end)
         analysis = engine.analyse(
-            hours.read(transaction, farm, Span(block_start - engine.LOOKBACK_HOURS, block_end)),
+            lookback.read(transaction, farm, block_start - engine.LOOKBACK_HOURS, block_end),
             rulebook.rules_at(transaction, farm.id, block_start),
             start=block_start,
             end=block_end,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sqlalchemy import delete, select
 
 from herdpulse.pipeline import engine
 from herdpulse.pipeline.hours import Weights
@@ -11,9 +12,10 @@ from herdpulse.pipeline.rules import Policy
 from herdpulse.pipeline.scores import MEASURES
 from herdpulse.pipeline.times import start_of
 from herdpulse.simulator import SimulatedHerd
-from herdpulse.store import alert_writes, alerts, farms, hours, scores, tags
+from herdpulse.store import alert_writes, alerts, farms, hours, lookback, scores, tags
 from herdpulse.store.alerts import AlertFilter, AlertState
 from herdpulse.store.series import Span
+from herdpulse.store.tables import lookback as packed
 from herdpulse.workers.settle import settle
 from tests.support.store import add_farm, ingest, stored_hours
 
@@ -62,6 +64,29 @@ def test_hours_that_arrive_in_any_order_give_what_one_run_gives(database, farm):
     for number in range(4):
         report(database, farm, HOURS.take(part == number))
     assert_equals_one_run(database, farm, HOURS)
+
+
+@pytest.mark.parametrize("age_h", [1, 24, 25, 200, lookback.KEPT_HOURS + 1])
+def test_a_correction_of_any_age_bears_on_the_hours_that_follow(database, farm, age_h):
+    corrected = HOURS.hour == END - 1 - age_h
+    wrong = replace(HOURS, eat_s=np.where(corrected, 0, HOURS.eat_s))
+    report(database, farm, wrong.take(HOURS.hour < END - 1))
+    report(database, farm, HOURS.take(corrected))
+    report(database, farm, HOURS.take(HOURS.hour == END - 1))
+    assert_equals_one_run(database, farm, HOURS)
+
+
+def test_the_packed_copy_stays_bounded_and_is_made_again_where_it_is_missing(database, farm):
+    report(database, farm, HOURS.take(HOURS.hour < END - 2))
+    with database.begin() as transaction:
+        transaction.execute(delete(packed).where(packed.c.hour < start_of(END - 100)))
+    for hour in (END - 2, END - 1):
+        report(database, farm, HOURS.take(HOURS.hour == hour))
+
+    assert_equals_one_run(database, farm, HOURS)
+    with database.begin() as transaction:
+        kept = transaction.scalars(select(packed.c.hour).order_by(packed.c.hour)).all()
+    assert kept == [start_of(hour) for hour in range(END - lookback.KEPT_HOURS, END)]
 
 
 def test_a_gap_of_years_is_leapt(database, farm):
@@ -125,6 +150,10 @@ class TestTags:
         with database.begin() as transaction:
             tags.assign(transaction, farm, tag, cow, since)
         settle(database, farm, END)
+        with database.begin() as transaction:
+            copy = lookback.read(transaction, farm, START, START + 2)
+        copied = zip((copy.cows[cow] for cow in copy.cow), copy.hour, strict=True)
+        assert set(copied) == stored_hours(database, farm).keys()
 
     def test_a_cow_given_a_new_tag_keeps_her_hours_from_the_old(self, database, farm):
         self.assign(database, farm, "old", "Bella")

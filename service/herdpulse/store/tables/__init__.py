@@ -2,7 +2,7 @@
 
 from herdpulse.store.tables import of_learning, of_notify, of_web
 from herdpulse.store.tables.base import metadata
-from herdpulse.store.tables.of_analysis import alerts, hours, progress, revisions, scores
+from herdpulse.store.tables.of_analysis import alerts, hours, lookback, progress, revisions, scores
 from herdpulse.store.tables.of_farms import areas, assignments, cows, events, farms, keys, tags
 from herdpulse.store.tables.of_feeds import feeds, partitions, positions, rejects, sightings
 
@@ -16,6 +16,7 @@ __all__ = [
     "feeds",
     "hours",
     "keys",
+    "lookback",
     "metadata",
     "of_learning",
     "of_notify",

@@ -8,6 +8,7 @@ from sqlalchemy import (
     Double,
     Index,
     Integer,
+    LargeBinary,
     SmallInteger,
     Table,
     Text,
@@ -34,6 +35,15 @@ hours = Table(
     Column("usable", Boolean, nullable=False),
     UniqueConstraint("farm_id", "hour", "cow_id", "tag_id", postgresql_nulls_not_distinct=True),
     Index(None, "cow_id", "hour"),
+)
+
+# A copy of the latest `hours`, with all of a farm's cows packed into one value.
+lookback = Table(
+    "lookback",
+    metadata,
+    owner("farm", primary_key=True),
+    Column("hour", Moment, primary_key=True),
+    Column("cow_hours", LargeBinary, nullable=False),
 )
 
 scores = Table(
