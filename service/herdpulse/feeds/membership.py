@@ -26,6 +26,7 @@ RECORDS_AT_ONCE = 1000
 _MAX_BATCH_BYTES = 32 << 20
 _MAX_BATCH_RECORDS = 500_000
 _FETCH_WAIT_MS = 200
+_FETCH_TOGETHER_S = 30
 _REBALANCE_WAIT_S = 1
 _LEAVE_WAIT_S = 5
 
@@ -180,7 +181,7 @@ async def membership(settings: Settings, topics: Sequence[str]) -> AsyncIterator
                 enable_auto_commit=False,
                 auto_offset_reset="none",
                 fetch_max_wait_ms=_FETCH_WAIT_MS,
-                # So that most of a backlog's next batch comes while this one is being stored.
+                # A backlog comes in a few large fetches.
                 max_partition_fetch_bytes=_MAX_BATCH_BYTES // 4,
                 fetch_max_bytes=_MAX_BATCH_BYTES,
                 metadata_max_age_ms=30_000,
@@ -192,7 +193,17 @@ async def membership(settings: Settings, topics: Sequence[str]) -> AsyncIterator
             consumer.subscribe(topics, listener=member)
             async with asyncio.timeout(2 * REQUEST_TIMEOUT_S):
                 await consumer.start()
+            _fetch_together(consumer)
             yield member
+
+
+def _fetch_together(consumer: AIOKafkaConsumer) -> None:
+    """Have the next fetch wait until the last is used up. There is no public setting for it.
+
+    Otherwise aiokafka asks for the idle partitions alone while a batch is being stored. The broker
+    holds that request for `_FETCH_WAIT_MS`, and a backlog's next fetch queues behind it.
+    """
+    consumer._fetcher._prefetch_backoff = _FETCH_TOGETHER_S
 
 
 async def _leave(consumer: AIOKafkaConsumer) -> None:

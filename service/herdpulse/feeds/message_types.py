@@ -1,6 +1,5 @@
-"""The two position messages, and the careful reading of one that the fast decoder refused."""
+"""The two position messages, and the careful reading of one that the fast decoders refused."""
 
-from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Any, TypeAlias
 
@@ -33,12 +32,17 @@ class Frame(msgspec.Struct, gc=False):
     farm: str | None = None
 
     def __post_init__(self) -> None:
-        lengths = {"tag": len(self.tag), "x": len(self.x), "y": len(self.y)}
-        if isinstance(self.t, list):
-            lengths["t"] = len(self.t)
-        if len(set(lengths.values())) > 1:
-            counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
-            raise ValueError(f"the frame's lists differ in length: {counts}")
+        check_lengths(self, len(self.tag))
+
+
+class SkimmedFrame(msgspec.Struct, gc=False):
+    """A frame whose `tag` is still text, for `decode_tags`, and whose lengths are unchecked."""
+
+    tag: msgspec.Raw
+    t: Time | list[Time | None] | None
+    x: list[float | None]
+    y: list[float | None]
+    farm: str | None = None
 
 
 class Refusal(msgspec.Struct, gc=False):
@@ -50,16 +54,24 @@ class Refusal(msgspec.Struct, gc=False):
 
 
 decode_fix = msgspec.json.Decoder(Fix).decode
-_decode_frame = msgspec.json.Decoder(Frame).decode
+skim_frame = msgspec.json.Decoder(SkimmedFrame).decode
+decode_tags = msgspec.json.Decoder(list[Tag | None]).decode
 
 _ITEM_TYPES: dict[str, Any] = {"tag": Tag, "t": Time, "x": float, "y": float}
 
 
-def decode_other(record: Record) -> Fix | Frame | Refusal:
-    """Read a record that `decode_fix` could not. Never raises."""
-    if record is not None:
-        with suppress(*UNREADABLE):
-            return _decode_frame(record)
+def check_lengths(frame: Frame | SkimmedFrame, tags: int) -> None:
+    """Raise `ValueError` unless each of the frame's lists has an item for each of its tags."""
+    lengths = {"tag": tags, "x": len(frame.x), "y": len(frame.y)}
+    if isinstance(frame.t, list):
+        lengths["t"] = len(frame.t)
+    if len(set(lengths.values())) > 1:
+        counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise ValueError(f"the frame's lists differ in length: {counts}")
+
+
+def decode_carefully(record: Record) -> Fix | Frame | Refusal:
+    """Read a record that the fast decoders could not. Never raises."""
     try:
         fields = parse_object(record)
     except RefusedError as error:

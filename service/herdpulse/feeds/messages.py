@@ -25,11 +25,11 @@ def decode_records(
     A value that is no message and names no farm counts against the farm in its `keys` entry. The
     result's key None holds no fixes, only the refusals of records that name no valid farm id.
     """
-    columns, refusals = to_columns(values)
+    by_farm, refusals = to_columns(values)
     for at, refusal in refusals.items():
         if refusal.farm is None and keys:
             refusal.farm = (keys[at] or b"").decode(errors="replace")
-    return check_columns(values, columns, refusals, None, now_s, lambda _: "")
+    return check_columns(values, (by_farm, refusals), None, now_s, lambda _: "")
 
 
 def decode_feed(
@@ -93,10 +93,11 @@ def _decode_for(
     place: Callable[[int], str],
 ) -> Decoded:
     if message_format == OWN:
-        (columns, refusals), without_position = to_columns(records), 0
+        (by_farm, refusals), without_position = to_columns(records, farm), 0
     else:
-        columns, refusals = vendor_columns(records, MESSAGES[message_format].read)
-        without_position = len(records) - len(columns.t) - len(refusals)
-    checked = check_columns(records, columns, refusals, farm, now_s, place)
+        by_farm, refusals = vendor_columns(records, MESSAGES[message_format].read, farm)
+        with_position = sum(len(columns.tag) for columns in by_farm.values())
+        without_position = len(records) - with_position - len(refusals)
+    checked = check_columns(records, (by_farm, refusals), farm, now_s, place)
     decoded = checked.get(farm) or Decoded(NO_FIXES, Rejects())
     return Decoded(decoded.fixes, decoded.rejects, without_position)

@@ -68,7 +68,7 @@ class Barn:
         x0, y0, cell_m, raster = self._raster
         column = np.clip((x - x0) / cell_m, 0, raster.shape[0] - 1).astype(np.intp)
         row = np.clip((y - y0) / cell_m, 0, raster.shape[1] - 1).astype(np.intp)
-        zones: Bytes = raster[column, row]
+        zones: Bytes = raster.take(column * raster.shape[1] + row)
         unsure = np.flatnonzero(zones == _ON_AN_EDGE)
         if len(unsure):
             zones[unsure] = self.exact_zones(x[unsure], y[unsure])

@@ -114,8 +114,11 @@ def _sight_hour(tag: Ints, unix_s: Ints, zone: Bytes, x: Floats, y: Floats) -> S
     second = unix_s - hour * HOUR_S
     first_byte, last_byte = int(second.min()) // 8, int(second.max()) // 8
 
-    seen = np.zeros((len(tags), len(_PLANES), 8 * (last_byte - first_byte + 1)), np.bool_)
-    seen[row, zone - _PLANES[0], second - 8 * first_byte] = True
+    width = 8 * (last_byte - first_byte + 1)
+    seen = np.zeros((len(tags), len(_PLANES), width), np.bool_)
+    # One index is twice as quick as three.
+    plane = row * len(_PLANES) + (zone - _PLANES[0].value)
+    seen.ravel()[plane * width + second - 8 * first_byte] = True
 
     box = np.full((4, len(tags)), np.inf)
     for side, values in zip(box, (x, y, -x, -y), strict=True):

@@ -4,8 +4,10 @@ Storing the same data again changes no hour, so a caller in doubt should simply 
 """
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +28,9 @@ from herdpulse.store.names import MAX_PER_FARM
 from herdpulse.store.rejects import Source
 
 _EVERY_ROW = slice(None)
+
+_FARMS_AT_ONCE = 3
+"""Half of a farm's time goes in waiting for PostgreSQL, and others can go on meanwhile."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,19 +90,25 @@ def _store_decoded(
     database: Database, by_farm: Mapping[str | None, Decoded], now: datetime
 ) -> None:
     of_no_farm = Rejects()
-    for name, decoded in by_farm.items():
-        with database.begin() as transaction:
-            try:
-                farm = farms.get(transaction, name or "")
-            except NotFoundError as error:
-                refuse(decoded.fixes, _EVERY_ROW, decoded.rejects, Reason.UNKNOWN_FARM, str(error))
-                of_no_farm.update(decoded.rejects)
-                continue
-            store_fixes(transaction, farm, decoded.fixes, decoded.rejects, now)
-            stored_rejects.add(transaction, farm, Source.KAFKA, decoded.rejects)
+    with ThreadPoolExecutor(_FARMS_AT_ONCE) as threads:
+        for refused in threads.map(partial(_store_farm, database, now), by_farm, by_farm.values()):
+            of_no_farm.update(refused)
     if of_no_farm.total:
         with database.begin() as transaction:
             stored_rejects.add(transaction, None, Source.KAFKA, of_no_farm)
+
+
+def _store_farm(database: Database, now: datetime, name: str | None, decoded: Decoded) -> Rejects:
+    """Returns the refusals that are left to store, as there is no such farm."""
+    with database.begin() as transaction:
+        try:
+            farm = farms.get(transaction, name or "")
+        except NotFoundError as error:
+            refuse(decoded.fixes, _EVERY_ROW, decoded.rejects, Reason.UNKNOWN_FARM, str(error))
+            return decoded.rejects
+        store_fixes(transaction, farm, decoded.fixes, decoded.rejects, now)
+        stored_rejects.add(transaction, farm, Source.KAFKA, decoded.rejects)
+    return Rejects()
 
 
 def _store_placed(transaction: Transaction, farm: Farm, placed: Placed, rejects: Rejects) -> int:

@@ -33,9 +33,9 @@ def test_fixes_and_frames_are_sorted_out_by_farm():
         ],
         now_s=NOW,
     )
-    assert {farm: rows(each.fixes) for farm, each in decoded.items()} == {
-        "north": [FIX, ("7", NOW - 1, 0, 0), ("b", NOW + 0.5, 0, 0)],
-        "south": [("a", NOW, 3, 5), ("7", NOW, 4, 6)],
+    assert {farm: sorted(rows(each.fixes)) for farm, each in decoded.items()} == {
+        "north": [("7", NOW - 1, 0, 0), FIX, ("b", NOW + 0.5, 0, 0)],
+        "south": [("7", NOW, 4, 6), ("a", NOW, 3, 5)],
     }
     assert sorted(decoded["north"].fixes.tags) == ["7", "b"]
 
@@ -45,6 +45,21 @@ def test_each_frame_has_its_own_tags_whatever_the_frame_before_had():
     frames = [message(tag=tags, x=list(range(len(tags))), y=[0] * len(tags)) for tags in lists]
     fixes = decode_records(frames, now_s=NOW)["north"].fixes
     assert rows(fixes) == [(tag, NOW, x, 0) for tags in lists for x, tag in enumerate(tags)]
+
+
+def test_a_frame_with_known_tags_is_still_checked_for_its_lengths():
+    good, short = (message(tag=["a", "b"], x=x, y=[0, 0]) for x in ([1, 2], [1]))
+    decoded = decode_records([good, short, good], now_s=NOW)["north"]
+    assert len(decoded.fixes) == 4
+    assert decoded.rejects.samples[Reason.INVALID][0].record.encode() == short
+
+
+def test_a_bad_fix_shows_its_own_record_among_frames_and_single_fixes():
+    frame, bad_frame = (message(tag=["a", "b"], x=[1, x], y=[0, 0]) for x in (2, None))
+    bad_fix = message(x=None)
+    values = [message(), frame, message(farm="south"), bad_frame, bad_fix, frame]
+    samples = decode_records(values, now_s=NOW)["north"].rejects.samples[Reason.NOT_FINITE]
+    assert {sample.record.encode() for sample in samples} == {bad_frame, bad_fix}
 
 
 def test_a_refusal_deep_in_a_long_batch_shows_its_own_record():
@@ -80,6 +95,8 @@ def test_an_empty_batch_names_no_farm():
         (message(t="2023-11-14T22:13:20"), "north", Reason.INVALID, "timezone"),
         (message(t=NOW + 61), "north", Reason.FUTURE, "clock"),
         (message(t=NOW * 1000), "north", Reason.FUTURE, "milliseconds"),
+        (message(t="0001-01-01T00:00:00+23:59"), "north", Reason.TOO_OLD, "2000"),
+        (message(t="9999-12-31T23:59:59-23:59"), "north", Reason.FUTURE, "future"),
         (message(t=5), "north", Reason.TOO_OLD, "2000"),
         (message(tag=" "), "north", Reason.INVALID, "tag"),
         (message(tag="a\0"), "north", Reason.INVALID, "control"),
