@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import itemgetter
 
 import msgspec
 import numpy as np
@@ -33,8 +34,11 @@ class Feed:
         second, tag = np.indices(self._x.shape).reshape(2, -1)
         self.fixes = Fixes(herd.cows, tag, 1.0 * start_s + second, self._x.ravel(), self._y.ravel())
 
-    def frames(self, farms: list[Farm], second: int) -> list[bytes]:
+    def frames(self, farms: list[Farm], second: int, *, shuffled: bool = False) -> list[bytes]:
         tags, x, y = self._at(second)
+        if shuffled:
+            order = itemgetter(*np.random.default_rng(second).permutation(len(tags)).tolist())
+            tags, x, y = order(tags), order(x), order(y)
         rest = msgspec.json.encode({"t": second, "tag": tags, "x": x, "y": y})[1:]
         return [b'{"farm":"%s",%s' % (farm.name.encode(), rest) for farm in farms]
 

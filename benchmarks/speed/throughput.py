@@ -21,6 +21,7 @@ from herdpulse.pipeline.times import HOUR_S
 from herdpulse.settings import Settings
 from herdpulse.simulator import SimulatedHerd
 from herdpulse.workers.settle import settle
+from tests.support.postgres import PostgresServer
 from tests.support.program import Program
 
 COWS, FARMS = 500, 10
@@ -65,20 +66,35 @@ def measure(run: Run) -> Results:
             ratio = single / max(peers["Quix Streams"], peers["Bytewax"])
             yield Check("single fixes, against the faster peer's windows", ratio, "×", at_least=5)
 
-        with rig.new_database(postgres) as (url, database):
-            farms = add_farms(database, herd, FARMS)
-            records = (
-                (farm.name.encode(), frame)
-                for second in range(frames.start_s, frames.end_s)
-                for farm, frame in zip(farms, frames.frames(farms, second), strict=True)
-            )
-            messages = asyncio.run(_publish(kafka.bootstrap, "frames", records))
-            rate, peak_mb = _own_rate(kafka.bootstrap, "frames", messages, url)
-            _verify(database, farms, frames)
+        rate, peak_mb = _frame_rate(kafka.bootstrap, postgres, frames, shuffled=False)
         fixes = FARMS * len(frames.fixes)
-        framed = rate * fixes / messages
-        yield f"herdpulse, in frames: {framed:,.0f} fixes/s, of {fixes:,}, {peak_mb:.0f} MB"
-        yield Check("frames, against single fixes", framed / single, "×", at_least=10)
+        yield f"herdpulse, in frames: {rate:,.0f} fixes/s, of {fixes:,}, {peak_mb:.0f} MB"
+        yield Check("frames, against single fixes", rate / single, "×", at_least=10)
+        rate, peak_mb = _frame_rate(kafka.bootstrap, postgres, frames, shuffled=True)
+        yield (
+            f"in frames that each list the tags in a new order: {rate:,.0f} fixes/s,"
+            f" {rate / single:.2f}× single fixes, {peak_mb:.0f} MB"
+        )
+
+
+def _frame_rate(
+    bootstrap: str, postgres: PostgresServer, feed: Feed, *, shuffled: bool
+) -> tuple[float, float]:
+    """The fixes stored a second, and the peak memory."""
+    topic = "shuffled" if shuffled else "frames"
+    with rig.new_database(postgres) as (url, database):
+        farms = add_farms(database, feed.herd, FARMS)
+        records = (
+            (farm.name.encode(), frame)
+            for second in range(feed.start_s, feed.end_s)
+            for farm, frame in zip(
+                farms, feed.frames(farms, second, shuffled=shuffled), strict=True
+            )
+        )
+        messages = asyncio.run(_publish(bootstrap, topic, records))
+        rate, peak_mb = _own_rate(bootstrap, topic, messages, url)
+        _verify(database, farms, feed)
+    return rate * COWS, peak_mb
 
 
 def _beside(name: str, rate: float, own_rate: float) -> str:
@@ -126,7 +142,7 @@ async def _commit_times(bootstrap: str, group: str, messages: int) -> dict[int, 
     async with asyncio.timeout(_TIMEOUT_S), rig.commit_counter(bootstrap, group) as committed:
         before = count = await committed()
         while count < messages:
-            await asyncio.sleep(0.1)
+            await asyncio.sleep(0.05)
             if (count := await committed()) > before:
                 times.setdefault(count, time.perf_counter())
     return times
