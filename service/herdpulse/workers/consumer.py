@@ -36,7 +36,7 @@ from herdpulse.store.database import Database, may_be_of_the_data, ping
 from herdpulse.store.partitions import Partition
 from herdpulse.workers.ingest import store_feed, store_records
 from herdpulse.workers.loop import Pulse, pause, until_done
-from herdpulse.workers.resuming import place_partitions
+from herdpulse.workers.resuming import note_behind, place_partitions
 from herdpulse.workers.salvage import salvage
 
 # Storing costs something for each farm and tag however few their fixes, so a consumer with many
@@ -84,7 +84,7 @@ class Consumer:
 
     async def _round(self, member: Member, stopping: asyncio.Event) -> None:
         await member.check_topics()
-        await place_partitions(self._database, member, self._feeds)
+        await place_partitions(self._database, member, self._feeds, self._clock())
         asked_at = self._clock()
         ends = await member.ends()
         # The fixes that close an hour do not wait for a long batch to fill.
@@ -95,8 +95,8 @@ class Consumer:
         bookmarks = {part: Bookmark(member.topic_ids[part[0]], at) for part, at in offsets.items()}
 
         # Before any is stored, or the fixes of one partition would close the hours of another's.
-        if behind := [part for part, messages in lag.items() if messages]:
-            await asyncio.to_thread(self._note_behind, behind, asked_at)
+        behind = [part for part, messages in lag.items() if messages]
+        await note_behind(self._database, behind, asked_at)
         began_s = time.monotonic()
         await asyncio.to_thread(self._store, batch)
         gather_s = _GATHER_TO_STORE * (time.monotonic() - began_s)
@@ -131,10 +131,6 @@ class Consumer:
             salvage(self._database, {feed.farm: decoded}, now)
         else:
             salvage(self._database, decode_records(values, now_s=now.timestamp(), keys=keys), now)
-
-    def _note_behind(self, behind: Collection[Partition], moment: datetime) -> None:
-        with self._database.begin() as transaction:
-            partitions.mark_behind(transaction, behind, moment)
 
     def _note_stored(
         self,

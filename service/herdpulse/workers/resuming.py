@@ -1,7 +1,8 @@
 """Find where to read each newly assigned partition, and report what can no longer be read."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from datetime import datetime
 
 import structlog
 
@@ -18,7 +19,9 @@ from herdpulse.workers.salvage import count_against
 log = structlog.get_logger()
 
 
-async def place_partitions(database: Database, member: Member, feeds: Mapping[str, Feed]) -> None:
+async def place_partitions(
+    database: Database, member: Member, feeds: Mapping[str, Feed], now: datetime
+) -> None:
     """Start on the member's unplaced partitions. Each loss is reported once."""
     unplaced = member.unplaced
     if not unplaced:
@@ -26,6 +29,7 @@ async def place_partitions(database: Database, member: Member, feeds: Mapping[st
     # The extents come last, so that no offset can be past an end merely by being newer.
     bookmarks = await asyncio.to_thread(_bookmarks, database)
     committed = await member.committed(unplaced)
+    behind = []
     for partition, extent in (await member.extents(unplaced)).items():
         bookmark = bookmarks.get(partition)
         start = resume(extent, bookmark, committed[partition])
@@ -33,6 +37,21 @@ async def place_partitions(database: Database, member: Member, feeds: Mapping[st
             feed = feeds.get(partition.topic)
             await asyncio.to_thread(_start_afresh, database, partition, extent, start, feed)
         member.seek(partition, start.offset)
+        if start.offset < extent.end:
+            behind.append(partition)
+    # Before any is read, or the fixes of a quicker member would close the hours of this one's.
+    await note_behind(database, behind, now)
+
+
+async def note_behind(database: Database, behind: Collection[Partition], now: datetime) -> None:
+    """Record that these partitions have a backlog, which holds back the closing of hours."""
+
+    def mark() -> None:
+        with database.begin() as transaction:
+            partitions.mark_behind(transaction, behind, now)
+
+    if behind:
+        await asyncio.to_thread(mark)
 
 
 def _bookmarks(database: Database) -> dict[Partition, Bookmark]:

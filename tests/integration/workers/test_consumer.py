@@ -1,15 +1,19 @@
 import asyncio
 import json
 import uuid
+from datetime import timedelta
 
 import pytest
 from aiokafka import AIOKafkaProducer
 
+from herdpulse.clock import utc_now
 from herdpulse.errors import UnavailableError
 from herdpulse.feeds.kafka import publisher
+from herdpulse.feeds.membership import membership
 from herdpulse.settings import Settings
 from herdpulse.store import feeds, partitions, rejects
 from herdpulse.workers.consumer import Consumer
+from herdpulse.workers.resuming import place_partitions
 from tests.support.program import eventually
 from tests.support.store import fixes_of
 
@@ -53,6 +57,21 @@ def test_fixes_travel_over_sasl_and_tls_on_a_topic_that_ingest_creates(
             await running
 
     assert asyncio.run(consume()).latest_fix_at.timestamp() == 1_700_000_000
+
+
+def test_a_backlog_holds_back_the_closing_of_hours_before_any_of_it_is_read(kafka, database):
+    own, now = uuid.uuid4().hex, utc_now()
+    settings = Settings(kafka_bootstrap=kafka, kafka_topic=own, kafka_group=own)
+
+    async def join():
+        async with membership(settings, [own]) as member:
+            await publish(settings)
+            await asyncio.to_thread(eventually, lambda: member.unplaced)
+            await place_partitions(database, member, {}, now)
+
+    asyncio.run(join())
+    with database.begin() as transaction:
+        assert partitions.fell_behind(transaction, now - timedelta(seconds=1))
 
 
 def test_a_wrong_password_is_reported_without_being_shown(kafka_broker):
