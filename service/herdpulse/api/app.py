@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from anyio import CapacityLimiter
 from fastapi import FastAPI
 
 from herdpulse.api.cors import allow_origins
@@ -77,7 +76,6 @@ def create_app(
     )
     app.state.database = database
     app.state.settings = settings
-    app.state.ingest_turns = CapacityLimiter(ingest.BODIES_AT_ONCE)
     app.state.rate_limit = RateLimit(settings.requests_per_second)
     app.add_middleware(KeepEncodedSlashes)
     app.add_middleware(ETags)

@@ -44,6 +44,11 @@ class Key:
     created_at: datetime
     revoked_at: datetime | None
 
+    @property
+    def is_admin(self) -> bool:
+        """Whether it serves all farms."""
+        return self.scope is Scope.ADMIN
+
 
 def create(transaction: Transaction, farm: Farm | None, scope: Scope, label: str = "") -> str:
     """Make a key and return its secret, which cannot be had again."""

@@ -14,7 +14,6 @@ from herdpulse.api.paths import IdInPath
 from herdpulse.store import deliveries
 from herdpulse.store.database import snapshot
 from herdpulse.store.deliveries import DeliveryFilter, DeliveryState, MessageType
-from herdpulse.store.keys import Scope
 from herdpulse.workers import subscriptions
 
 router = guarded_router("endpoints")
@@ -64,8 +63,7 @@ def list_deliveries(
 def redeliver(database: TheDatabase, key: TheKey, farm: TheFarm, delivery_id: IdInPath) -> Delivery:
     """Send a message again under the same id, and after it the later ones of its alert."""
     with database.begin() as transaction:
-        admin = key.scope is Scope.ADMIN
-        return shown(subscriptions.redeliver(transaction, farm, delivery_id, admin=admin))
+        return shown(subscriptions.redeliver(transaction, farm, delivery_id, admin=key.is_admin))
 
 
 def shown(delivery: deliveries.Delivery) -> Delivery:

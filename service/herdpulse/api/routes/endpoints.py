@@ -17,7 +17,6 @@ from herdpulse.pipeline.preferences import TIME_OF_DAY_PATTERN, Channel, Prefere
 from herdpulse.store import endpoints
 from herdpulse.store.database import snapshot
 from herdpulse.store.endpoints import Target
-from herdpulse.store.keys import Scope
 from herdpulse.workers import subscriptions
 
 router = guarded_router("endpoints")
@@ -98,7 +97,7 @@ def add_endpoint(
     database: TheDatabase, settings: TheSettings, key: TheKey, farm: TheFarm, new: NewEndpoint
 ) -> EndpointWithSecret:
     """Add an endpoint, which hears of the alerts raised from now on."""
-    target, admin = Target(new.channel, new.url, new.token), key.scope is Scope.ADMIN
+    target, admin = Target(new.channel, new.url, new.token), key.is_admin
     with database.begin() as transaction:
         added = subscriptions.add(
             transaction, settings, farm, target, new.preferences(), label=new.label, admin=admin
@@ -128,7 +127,7 @@ def change_endpoint(
             wanted.preferences(),
             label=wanted.label,
             enabled=wanted.enabled,
-            admin=key.scope is Scope.ADMIN,
+            admin=key.is_admin,
         )
     return _shown(changed)
 
@@ -139,7 +138,7 @@ def remove_endpoint(
 ) -> None:
     """Remove an endpoint with its deliveries."""
     with database.begin() as transaction:
-        subscriptions.remove(transaction, farm, endpoint_id, admin=key.scope is Scope.ADMIN)
+        subscriptions.remove(transaction, farm, endpoint_id, admin=key.is_admin)
 
 
 @router.post("/endpoints/{id}/test")
@@ -147,8 +146,7 @@ async def send_test_message(
     database: TheDatabase, settings: TheSettings, key: TheKey, farm: TheFarm, endpoint_id: IdInPath
 ) -> deliveries.Delivery:
     """Send a test message now, and say how it went. If it failed, it is retried like any other."""
-    admin = key.scope is Scope.ADMIN
-    sent = await subscriptions.send_test(database, settings, farm, endpoint_id, admin=admin)
+    sent = await subscriptions.send_test(database, settings, farm, endpoint_id, admin=key.is_admin)
     return deliveries.shown(sent)
 
 

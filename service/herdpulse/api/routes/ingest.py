@@ -6,8 +6,8 @@ from enum import StrEnum
 from functools import partial
 from typing import Annotated, Any
 
-from anyio import to_thread
-from fastapi import HTTPException, Query, Request
+from anyio import CapacityLimiter, to_thread
+from fastapi import HTTPException, Query
 from pydantic import BaseModel, Field
 
 from herdpulse.api.access import TheDatabase, TheFarm, guarded_router, terms
@@ -31,6 +31,7 @@ router = guarded_router("ingest")
 MAX_BODY_MB = 64
 BODIES_AT_ONCE = 4
 """More wait their turn, so that ingest leaves threads and connections for the other routes."""
+_TURNS = CapacityLimiter(BODIES_AT_ONCE)
 
 MessageFormat = StrEnum("MessageFormat", MESSAGE_FORMATS)  # type: ignore[misc]
 
@@ -100,7 +101,6 @@ _HOUR = {
 
 @router.post("/positions", openapi_extra=_terms(PositionMessage, _FIX))
 async def post_positions(
-    request: Request,
     database: TheDatabase,
     farm: TheFarm,
     body: RawBody,
@@ -113,19 +113,13 @@ async def post_positions(
     Pozyx tag updates and omlox locations are taken too.
     """
     store = partial(_store_positions, message_format=message_format)
-    return await to_thread.run_sync(
-        _receive, store, database, farm, body, limiter=request.app.state.ingest_turns
-    )
+    return await to_thread.run_sync(_receive, store, database, farm, body, limiter=_TURNS)
 
 
 @router.post("/hours", openapi_extra=_terms(HourMessage, _HOUR))
-async def post_hours(
-    request: Request, database: TheDatabase, farm: TheFarm, body: RawBody
-) -> Receipt:
+async def post_hours(database: TheDatabase, farm: TheFarm, body: RawBody) -> Receipt:
     """Store ready-made time budgets. Each replaces what the cow had for that hour."""
-    return await to_thread.run_sync(
-        _receive, _store_hours, database, farm, body, limiter=request.app.state.ingest_turns
-    )
+    return await to_thread.run_sync(_receive, _store_hours, database, farm, body, limiter=_TURNS)
 
 
 def _receive(
