@@ -69,7 +69,7 @@ def change(
     layout = _read(barn)
     with connected() as database:
         with database.begin() as transaction:
-            farm = farms.get(transaction, name, lock=True)
+            farm = farms.lock(transaction, name)
             settings = _changed(farm.settings, timezone, policy, sensitivity, insemination)
             farm = farms.change(transaction, farm, settings)
             if backdate:

@@ -21,7 +21,7 @@ _AREAS = (
 
 def put(transaction: Transaction, farm: Farm, barn: Barn) -> None:
     """Replace the layout. It applies to fixes that arrive from now on."""
-    farms.get(transaction, farm.name, lock=True)
+    farms.lock(transaction, farm.name)
     transaction.execute(delete(areas).where(areas.c.farm_id == farm.id))
     transaction.execute(
         insert(areas).values(farm_id=farm.id),

@@ -7,7 +7,7 @@ from sqlalchemy import func, insert, select, update
 
 from herdpulse.errors import InputError
 from herdpulse.pipeline.times import start_of
-from herdpulse.store import alert_writes, cows, farms, progress, tuning
+from herdpulse.store import alert_writes, cows, farms, tuning
 from herdpulse.store.cows import Cow, CowSettings
 from herdpulse.store.database import Transaction
 from herdpulse.store.farms import Farm
@@ -17,8 +17,7 @@ from herdpulse.store.tables.of_learning import mutes
 
 def lock(transaction: Transaction, farm: Farm, name: str) -> Cow:
     """Read a cow in order to change her. Waits for an analysis of the farm that is under way."""
-    progress.claim(transaction, farm.id, wait=True)
-    farms.get(transaction, farm.name, lock=True)  # Or new weights might rescale her threshold.
+    farms.lock(transaction, farm.name)
     return cows.get(transaction, farm, name)
 
 

@@ -71,13 +71,22 @@ def add(
     return Farm(farm_id, name, settings, simulated)
 
 
-def get(transaction: Transaction, name: str, *, lock: bool = False) -> Farm:
-    """The farm called `name`; raises `NotFoundError`. Lock it in order to change its settings."""
-    query = _NAMED.with_for_update(key_share=True) if lock else _NAMED
-    row = transaction.execute(query, {"name": name}).first() if is_farm_id(name) else None
+def get(transaction: Transaction, name: str) -> Farm:
+    """The farm called `name`. Raises `NotFoundError`."""
+    row = transaction.execute(_NAMED, {"name": name}).first() if is_farm_id(name) else None
     if row is None:
         raise NotFoundError(f"there is no farm {name!r}")
     return _farm(row)
+
+
+def lock(transaction: Transaction, name: str) -> Farm:
+    """Read a farm in order to change it, and hold its claim. Raises `NotFoundError`.
+
+    An analysis that is under way ends first, so a change is dated after the hours that it judged.
+    """
+    if not progress.claim(transaction, get(transaction, name).id, wait=True):
+        raise NotFoundError(f"farm {name!r} has just been removed")
+    return get(transaction, name)
 
 
 def listed(transaction: Transaction, *, after: str = "", limit: int | None = None) -> list[Farm]:
@@ -87,7 +96,7 @@ def listed(transaction: Transaction, *, after: str = "", limit: int | None = Non
 
 
 def change(transaction: Transaction, farm: Farm, settings: FarmSettings) -> Farm:
-    """Store new settings for a farm that was read with its lock.
+    """Store new settings for a farm that was read by `lock`.
 
     A new time zone, policy or weights has the history analysed again. The rest apply to the hours
     still to come. Thresholds and models follow the weights, but for a threshold changed with them.

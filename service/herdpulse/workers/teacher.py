@@ -64,7 +64,7 @@ def train_if_due(database: Database, farm: Farm, now: datetime) -> None:
     with database.begin() as transaction:
         if not progress.claim(transaction, farm.id, wait=False):
             return
-        farm = farms.get(transaction, farm.name, lock=True)
+        farm = farms.get(transaction, farm.name)
         if progress.is_revised(transaction, farm.id) or not farms_due(transaction, now, farm.name):
             return
         try:
@@ -81,7 +81,7 @@ def train_if_due(database: Database, farm: Farm, now: datetime) -> None:
 
 def use(transaction: Transaction, farm: Farm, number: int, now: datetime) -> Farm:
     """Put a version in force, even one that was held back. Raises `NotFoundError`."""
-    farm = farms.get(transaction, farm.name, lock=True)
+    farm = farms.lock(transaction, farm.name)
     if number != DEFAULTS and models.find(transaction, farm.id, number) is None:
         raise NotFoundError(f"farm {farm.name!r} has no model version {number}")
     lessons.note_attempt(transaction, farm.id, now, decided=True)
@@ -90,7 +90,7 @@ def use(transaction: Transaction, farm: Farm, number: int, now: datetime) -> Far
 
 def roll_back(transaction: Transaction, farm: Farm, now: datetime) -> Farm:
     """Go back to the version that the present one replaced. Raises `ConflictError`."""
-    farm = farms.get(transaction, farm.name, lock=True)
+    farm = farms.lock(transaction, farm.name)
     for version in models.listed(transaction, farm.id):
         if version.number == farm.settings.model_version:
             return use(transaction, farm, version.parent, now)
@@ -99,8 +99,7 @@ def roll_back(transaction: Transaction, farm: Farm, now: datetime) -> Farm:
 
 def _claimed(transaction: Transaction, farm: Farm) -> Farm:
     """The farm, held so that its scores and weights stay as they are."""
-    progress.claim(transaction, farm.id, wait=True)
-    locked = farms.get(transaction, farm.name, lock=True)
+    locked = farms.lock(transaction, farm.name)
     if locked.settings.weights != farm.settings.weights:
         raise ConflictError("the weights have just changed: train again")
     return locked

@@ -21,5 +21,5 @@ def fitted(transaction: Transaction, farm: Farm) -> Weights:
 
 def apply(transaction: Transaction, farm: Farm, weights: Weights) -> Farm:
     """Change the weights. Thresholds and models follow at once, and scores when next settled."""
-    locked = farms.get(transaction, farm.name, lock=True)
+    locked = farms.lock(transaction, farm.name)
     return farms.change(transaction, locked, replace(locked.settings, weights=weights))

@@ -1,10 +1,11 @@
 """One engine: however the hours arrive, the stored scores and alerts are the same."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, text
 
 from herdpulse.pipeline import engine
 from herdpulse.pipeline.hours import Weights
@@ -12,11 +13,12 @@ from herdpulse.pipeline.rules import Policy
 from herdpulse.pipeline.scores import MEASURES
 from herdpulse.pipeline.times import start_of
 from herdpulse.simulator import SimulatedHerd
-from herdpulse.store import alert_writes, alerts, farms, hours, lookback, scores, tags
+from herdpulse.store import alert_writes, alerts, farms, hours, lookback, rulebook, scores, tags
 from herdpulse.store.alerts import AlertFilter, AlertState
 from herdpulse.store.series import Span
 from herdpulse.store.tables import lookback as packed
 from herdpulse.workers.settle import settle
+from tests.support.program import eventually
 from tests.support.store import add_farm, ingest, stored_hours
 
 START = 480_000
@@ -130,6 +132,38 @@ def test_an_abandoned_analysis_changes_nothing_and_is_taken_up_again(database, f
     assert not stored_alerts(database, farm)
     settle(database, farm, 0)
     assert_equals_one_run(database, farm, HOURS)
+
+
+def test_a_change_made_during_an_analysis_is_dated_after_the_hour_that_it_judged(database):
+    farm = add_farm(database, "north")
+    for hour in (START, START + 1):
+        ingest(database, farm, [("7", hour * 3600, "rest")])
+    settle(database, farm, START + 1)
+    waiting = text("SELECT count(*) FROM pg_locks WHERE NOT granted AND pid = :pid")
+
+    with database.connect() as changer, ThreadPoolExecutor() as thread:
+        pid, changes = changer.scalar(text("SELECT pg_backend_pid()")), []
+
+        def change():
+            locked = farms.lock(changer, "north")
+            farms.change(changer, locked, replace(locked.settings, sensitivity=2.0))
+            changer.commit()
+
+        def is_held_up():
+            with database.begin() as transaction:
+                return transaction.scalar(waiting, {"pid": pid})
+
+        def meanwhile(_share):
+            if not changes:
+                changes.append(thread.submit(change))
+                eventually(is_held_up)
+
+        settle(database, farm, START + 2, on_progress=meanwhile)
+        changes[0].result()
+
+    with database.begin() as transaction:
+        judged = [rulebook.rules_at(transaction, farm.id, START + h).sensitivity for h in (1, 2)]
+    assert judged == [farm.settings.sensitivity, 2.0]
 
 
 class TestTags:

@@ -181,7 +181,7 @@ def change_farm(database: TheDatabase, farm: TheFarm, change: FarmChange) -> Far
     The other settings apply to the hours to come. Thresholds and models follow new weights.
     """
     with database.begin() as transaction:
-        locked = farms.get(transaction, farm.name, lock=True)
+        locked = farms.lock(transaction, farm.name)
         changed = farms.change(transaction, locked, change.applied_to(locked.settings))
         return _shown(transaction, changed)
 
