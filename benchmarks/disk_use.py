@@ -1,4 +1,4 @@
-"""Disk use for a cow-year, for the bits that await late data, and for a backup.
+"""Disk use for a cow-year, for what is kept only for days, and for a backup.
 
 Usage: python benchmarks/disk_use.py [--cows N] [--days N]
 """
@@ -84,6 +84,7 @@ def main() -> None:
         empty = sizes(database)
         add_history(database, farm, herd, given.days)
         grown = {table: size - empty[table] for table, size in sizes(database).items()}
+        del grown["lookback"]  # It does not grow with the years.
         for table in (*FOR_EVER, "changes"):
             print(f"{table}: {grown[table] / 1e6 / cow_years:.3f} MB a cow-year")
         raw_mb = RAW_FIX_BYTES * 365 * 24 * HOUR_S / 1e6
@@ -94,6 +95,9 @@ def main() -> None:
         day_mb = (sizes(database)["sightings"] - empty["sightings"]) / 1e6 / given.cows
         days = Settings.model_fields["keep_bits_days"].default
         print(f"bits: {day_mb:.3f} MB a cow-day, {day_mb * days:.2f} MB a cow over {days} days")
+        with database.execution_options(isolation_level="AUTOCOMMIT").connect() as connection:
+            connection.execute(text("VACUUM FULL lookback"))
+        print(f"lookback: {sizes(database)['lookback'] / 1e6 / given.cows:.3f} MB a cow")
 
 
 if __name__ == "__main__":

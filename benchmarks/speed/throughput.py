@@ -2,11 +2,15 @@
 
 import asyncio
 import json
+import math
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from zlib import crc32
 
@@ -20,11 +24,13 @@ from herdpulse.pipeline.barn import Barn
 from herdpulse.pipeline.times import HOUR_S
 from herdpulse.settings import Settings
 from herdpulse.simulator import SimulatedHerd
+from herdpulse.store.farms import Farm
 from herdpulse.workers.settle import settle
 from tests.support.postgres import PostgresServer
 from tests.support.program import Program
 
-COWS, FARMS = 500, 10
+COWS, FARMS, ROUNDS = 500, 10, 5
+BARE, SINGLES, FRAMES = "bare aiokafka", "herdpulse, single fixes", "herdpulse, frames"
 PEERS = {
     "Quix Streams": ("quix_job.py",),
     "Bytewax": ("bytewax_job.py",),
@@ -34,71 +40,84 @@ _PEERS_FOLDER = Path(__file__).parents[1] / "peers"
 _TIMEOUT_S = 600
 
 
+@dataclass(frozen=True)
+class _Backlog:
+    """A topic that holds a feed of every farm."""
+
+    topic: str
+    feed: Feed
+    messages: int
+
+
 def measure(run: Run) -> Results:
     herd, start_s = SimulatedHerd(COWS), HOUR * HOUR_S
-    singles = Feed(herd, start_s, start_s + (400 if run.quick else 800))
-    frames = Feed(herd, start_s, start_s + (HOUR_S // 2 if run.quick else HOUR_S))
+    # So long that either takes about the same time to store.
+    short = Feed(herd, start_s, start_s + (400 if run.quick else 800))
+    long = Feed(herd, start_s, start_s + (HOUR_S if run.quick else 2 * HOUR_S))
     with rig.broker() as kafka, rig.postgres() as postgres:
-        with rig.new_database(postgres) as (url, database):
+        with rig.new_database(postgres) as (_, database):
             farms = add_farms(database, herd, FARMS)
-            records = (
-                record
-                for second in range(singles.start_s, singles.end_s)
-                for farm in farms
-                for record in singles.singles(farm, second)
-            )
-            messages = asyncio.run(_publish(kafka.bootstrap, "singles", records))
-            _bare_rate(kafka.bootstrap, messages)  # The broker compiles its code on first use.
-            bare = _bare_rate(kafka.bootstrap, messages)
-            tuned = _bare_rate(kafka.bootstrap, messages, "--tuned")
-            single, peak_mb = _own_rate(kafka.bootstrap, "singles", messages, url)
-            _verify(database, farms, singles)
-        yield f"herdpulse: {single:,.0f} messages/s, of {messages:,}, {peak_mb:.0f} MB"
-        yield _beside("bare aiokafka", bare, single)
-        yield _beside("bare aiokafka, tuned as the service tunes it", tuned, single)
-        yield Check("single fixes, against bare aiokafka", single / bare, "×", at_least=0.6)
-
-        if run.peers_python is None:
-            yield "no --peers given, so Quix Streams and Bytewax are left out"
-        else:
-            peers = _peer_rates(run, kafka.bootstrap, singles)
-            yield from (_beside(name, rate, single) for name, rate in peers.items())
-            ratio = single / max(peers["Quix Streams"], peers["Bytewax"])
-            yield Check("single fixes, against the faster peer's windows", ratio, "×", at_least=5)
-
-        rate, peak_mb = _frame_rate(kafka.bootstrap, postgres, frames, shuffled=False)
-        fixes = FARMS * len(frames.fixes)
-        yield f"herdpulse, in frames: {rate:,.0f} fixes/s, of {fixes:,}, {peak_mb:.0f} MB"
-        yield Check("frames, against single fixes", rate / single, "×", at_least=10)
-        rate, peak_mb = _frame_rate(kafka.bootstrap, postgres, frames, shuffled=True)
-        yield (
-            f"in frames that each list the tags in a new order: {rate:,.0f} fixes/s,"
-            f" {rate / single:.2f}× single fixes, {peak_mb:.0f} MB"
-        )
-
-
-def _frame_rate(
-    bootstrap: str, postgres: PostgresServer, feed: Feed, *, shuffled: bool
-) -> tuple[float, float]:
-    """The fixes stored a second, and the peak memory."""
-    topic = "shuffled" if shuffled else "frames"
-    with rig.new_database(postgres) as (url, database):
-        farms = add_farms(database, feed.herd, FARMS)
-        records = (
-            (farm.name.encode(), frame)
-            for second in range(feed.start_s, feed.end_s)
-            for farm, frame in zip(
-                farms, feed.frames(farms, second, shuffled=shuffled), strict=True
+        singles, frames, shuffled = (
+            _Backlog(topic, feed, asyncio.run(_publish(kafka.bootstrap, topic, records)))
+            for topic, feed, records in (
+                ("singles", short, _singles(short, farms)),
+                ("frames", long, _frames(long, farms, shuffled=False)),
+                ("shuffled", long, _frames(long, farms, shuffled=True)),
             )
         )
-        messages = asyncio.run(_publish(bootstrap, topic, records))
-        rate, peak_mb = _own_rate(bootstrap, topic, messages, url)
-        _verify(database, farms, feed)
-    return rate * COWS, peak_mb
+        peaks_mb = []
+        own = partial(_own_rate, kafka.bootstrap, postgres, peaks_mb)
+        bare = partial(_bare_rate, kafka.bootstrap, singles.messages)
+        readers = {
+            "bare aiokafka, tuned as the service tunes it": partial(bare, "--tuned"),
+            BARE: bare,
+            SINGLES: partial(own, singles),
+            FRAMES: partial(own, frames),
+            "herdpulse, frames with the tags in a new order each": partial(own, shuffled),
+        }
+        bare()  # The broker compiles its code on first use.
+        # In turns, so that a machine whose speed drifts treats all alike.
+        rounds = [
+            {name: read() for name, read in readers.items()}
+            for _ in range(1 if run.quick else ROUNDS)
+        ]
+        rates = {name: np.array([each[name] for each in rounds]) for name in readers}
+        for name, rate in rates.items():
+            relative = _spread(rate / rates[SINGLES], ".2f")
+            yield f"{name}: {_spread(rate, ',.0f')} fixes/s, {relative} × single fixes"
+        yield f"herdpulse's peak memory: {max(peaks_mb):.0f} MB"
+        ratio = np.median(rates[SINGLES] / rates[BARE])
+        yield Check("single fixes, against bare aiokafka", ratio, "×", at_least=0.6)
+        ratio = np.median(rates[FRAMES] / rates[SINGLES])
+        yield Check("frames, against single fixes", ratio, "×", at_least=10)
+        yield from _against_peers(run, kafka.bootstrap, short, np.median(rates[SINGLES]))
 
 
-def _beside(name: str, rate: float, own_rate: float) -> str:
-    return f"{name}: {rate:,.0f} messages/s; herdpulse does {own_rate / rate:.2f}× that"
+def _against_peers(run: Run, bootstrap: str, feed: Feed, own_rate: float) -> Results:
+    if run.peers_python is None:
+        yield "no --peers given, so Quix Streams and Bytewax are left out"
+        return
+    peers = _peer_rates(run, bootstrap, feed)
+    for name, rate in peers.items():
+        yield f"{name}: {rate:,.0f} fixes/s; herdpulse does {own_rate / rate:.2f}× that"
+    ratio = own_rate / max(peers["Quix Streams"], peers["Bytewax"])
+    yield Check("single fixes, against the faster peer's windows", ratio, "×", at_least=5)
+
+
+def _spread(values: np.ndarray, form: str) -> str:
+    return f"{np.median(values):{form}} ({values.min():{form}} to {values.max():{form}})"
+
+
+def _singles(feed: Feed, farms: list[Farm]) -> Iterator[tuple[bytes, bytes]]:
+    for second in range(feed.start_s, feed.end_s):
+        for farm in farms:
+            yield from feed.singles(farm, second)
+
+
+def _frames(feed: Feed, farms: list[Farm], *, shuffled: bool) -> Iterator[tuple[bytes, bytes]]:
+    keys = [farm.name.encode() for farm in farms]
+    for second in range(feed.start_s, feed.end_s):
+        yield from zip(keys, feed.frames(farms, second, shuffled=shuffled), strict=True)
 
 
 async def _publish(bootstrap: str, topic: str, records: Iterable[tuple[bytes, bytes]]) -> int:
@@ -122,18 +141,23 @@ def _bare_rate(bootstrap: str, messages: int, *options: str) -> float:
     return float(subprocess.check_output([*command, str(messages), *options], timeout=_TIMEOUT_S))
 
 
-def _own_rate(bootstrap: str, topic: str, messages: int, url: str) -> tuple[float, float]:
-    """The messages that `serve --role ingest` commits a second, and its peak memory."""
-    kafka = {"kafka_bootstrap": bootstrap, "kafka_topic": topic, "kafka_group": topic}
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Program(Path(folder), database_url=url, **kafka) as program,
-    ):
-        process = program.start("serve", "--role", "ingest").ready().process
-        commits = asyncio.run(_commit_times(bootstrap, topic, messages))
-        # The first commit ends the start-up, and the last has waited for more that never came.
-        first, *_, last = sorted(commits.keys() - {0, messages})
-        return (last - first) / (commits[last] - commits[first]), rig.peak_mb(process.pid)
+def _own_rate(
+    bootstrap: str, postgres: PostgresServer, peaks_mb: list[float], backlog: _Backlog
+) -> float:
+    """The fixes that `serve --role ingest` commits a second. Its peak memory joins `peaks_mb`."""
+    group, feed = uuid.uuid4().hex, backlog.feed
+    kafka = {"kafka_bootstrap": bootstrap, "kafka_topic": backlog.topic, "kafka_group": group}
+    with rig.new_database(postgres) as (url, database), tempfile.TemporaryDirectory() as folder:
+        farms = add_farms(database, feed.herd, FARMS)
+        with Program(Path(folder), database_url=url, **kafka) as program:
+            process = program.start("serve", "--role", "ingest").ready().process
+            commits = asyncio.run(_commit_times(bootstrap, group, backlog.messages))
+            peaks_mb.append(rig.peak_mb(process.pid))
+        _verify(database, farms, feed)
+    # The first commit ends the start-up, and the last has waited for more that never came.
+    first, *_, last = sorted(commits.keys() - {0, backlog.messages})
+    fixes = (last - first) / backlog.messages * FARMS * len(feed.fixes)
+    return fixes / (commits[last] - commits[first])
 
 
 async def _commit_times(bootstrap: str, group: str, messages: int) -> dict[int, float]:
@@ -149,10 +173,12 @@ async def _commit_times(bootstrap: str, group: str, messages: int) -> dict[int, 
 
 
 def _verify(database, farms, feed: Feed) -> None:
-    true = feed.true_hour(HOUR)
+    hours = range(HOUR, math.ceil(feed.end_s / HOUR_S))
+    true_hours = list(map(feed.true_hour, hours))
     for farm in farms:
-        settle(database, farm, HOUR + 1)
-        verify_hour(database, farm, true)
+        settle(database, farm, hours.stop)
+        for true in true_hours:
+            verify_hour(database, farm, true)
 
 
 def _peer_rates(run: Run, bootstrap: str, feed: Feed) -> dict[str, float]:

@@ -21,9 +21,8 @@ class Part(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        """One or more parts end to end, in the machine's byte order."""
-        tags, *measures = zip(*parts, strict=True)
-        return cls(np.concatenate(tags), *(np.concatenate(m, dtype=np.float64) for m in measures))
+        """One or more parts, end to end."""
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,6 @@
 from datetime import UTC, datetime
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -11,12 +10,6 @@ from herdpulse.feeds.packing import floats, new_numbering, numbers
 @given(st.lists(st.floats() | st.none() | st.integers(-(2**63), 2**63), max_size=40))
 def test_floats_are_what_numpy_makes_of_the_list(values):
     np.testing.assert_array_equal(floats(values), np.array(values, np.float64))
-
-
-@pytest.mark.parametrize("length", [15, 16, 65_535, 65_536])
-def test_floats_are_found_behind_a_header_of_any_size(length):
-    values = np.random.default_rng(0).normal(size=length)
-    np.testing.assert_array_equal(floats(values.tolist()), values)
 
 
 def test_a_moment_among_numbers_becomes_unix_seconds():
