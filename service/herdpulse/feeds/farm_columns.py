@@ -8,7 +8,7 @@ import numpy as np
 
 from herdpulse.arrays import Floats, Ints
 from herdpulse.feeds.message_types import Frame, SkimmedFrame, Tag, check_lengths, decode_tags
-from herdpulse.feeds.packing import floats, new_numbering, numbers
+from herdpulse.feeds.packing import floats, new_numbering, numbers, repeated
 
 
 class Part(NamedTuple):
@@ -91,5 +91,5 @@ class FarmPacker:
 
 
 def _part(frame: Frame | SkimmedFrame, tag: Ints) -> Part:
-    t = floats(frame.t) if isinstance(frame.t, list) else floats([frame.t]).repeat(len(tag))
+    t = floats(frame.t) if isinstance(frame.t, list) else repeated(frame.t, len(tag))
     return Part(tag, t, floats(frame.x), floats(frame.y))

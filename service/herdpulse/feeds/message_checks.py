@@ -17,6 +17,8 @@ from herdpulse.pipeline.rejects import Reason, Rejects, Sample
 
 NO_FIXES = Fixes((), np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0))
 
+_EVERY_ROW = np.array([True])
+
 
 @dataclass(frozen=True, slots=True)
 class Decoded:
@@ -71,11 +73,10 @@ def _faults(
     columns: Columns, farm: str | None, owner: str | None, now_s: float
 ) -> Iterator[tuple[Bools, Reason, str]]:
     """The rows that fail each check. A row is refused for the first that it fails."""
-    every = np.ones(len(columns.tag), np.bool_)
     if owner is None:
-        yield every, Reason.UNKNOWN_FARM, "`farm` is missing or is no farm id"
+        yield _EVERY_ROW, Reason.UNKNOWN_FARM, "`farm` is missing or is no farm id"
     elif owner != farm:
-        yield every, Reason.WRONG_FARM, f"it names another farm than {owner}"
+        yield _EVERY_ROW, Reason.WRONG_FARM, f"it names another farm than {owner}"
     if not _plainly_names(columns.tags):
         yield (
             ~np.array([is_name(tag) for tag in columns.tags], np.bool_)[columns.tag],

@@ -33,3 +33,8 @@ def floats(values: Sequence[float | datetime | None]) -> Floats:
         return np.frombuffer(struct.Struct(f"{len(values)}d").pack(*values))
     except struct.error:
         return np.array([v.timestamp() if isinstance(v, datetime) else v for v in values], float)
+
+
+def repeated(value: float | datetime | None, times: int) -> Floats:
+    """One value many times, in the memory of one. `np.broadcast_to` takes five times as long."""
+    return np.ndarray(times, np.float64, floats([value]), strides=0)

@@ -12,13 +12,15 @@ def distinct(ids: Ints) -> tuple[Ints, Ints]:
 
     It is `np.unique`, but by a table instead of a sort wherever the ids lie close enough together.
     """
-    if not len(ids) or np.ptp(ids) > _MAX_TABLE_PER_ROW * len(ids):
+    least, width = (ids.min(), np.ptp(ids) + 1) if len(ids) else (0, 1)
+    if width > _MAX_TABLE_PER_ROW * len(ids):
         return np.unique(ids, return_inverse=True)
-    least = ids.min()
     place = ids - least
-    is_used = np.zeros(place.max() + 1, np.bool_)
+    is_used = np.zeros(width, np.bool_)
     is_used[place] = True
     used = np.flatnonzero(is_used)
+    if len(used) == len(is_used):
+        return used + least, place
     index = np.empty(len(is_used), np.int64)
     index[used] = np.arange(len(used))
     return used + least, index[place]

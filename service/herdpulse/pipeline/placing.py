@@ -28,7 +28,9 @@ class Placed:
 def place(barn: Barn, fixes: Fixes, rejects: Rejects) -> Placed:
     """Look up the zones. Fixes outside the barn are added to `rejects`."""
     zone = barn.zones(fixes.x, fixes.y)
-    inside = (zone != Zone.NONE) & (np.maximum(abs(fixes.x), abs(fixes.y)) < _FARTHEST_M)
+    inside = zone != Zone.NONE.value
+    for metres in (fixes.x, fixes.y):
+        inside &= (metres > -_FARTHEST_M) & (metres < _FARTHEST_M)
     if inside.all():
         return Placed(fixes, zone, 0)
     elsewhere = fixes.take(~inside)

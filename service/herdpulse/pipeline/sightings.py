@@ -72,10 +72,10 @@ class Sightings:
 def sight(tag: Ints, t: Floats, zone: Bytes, x: Floats, y: Floats) -> Iterator[Sightings]:
     """Turn fixes, none of them in `Zone.NONE`, into one `Sightings` for each hour they touch."""
     second = np.floor(t).astype(np.int64)
-    hour = second // HOUR_S
-    if len(hour) and hour.min() == hour.max():
+    if len(second) and second.min() // HOUR_S == second.max() // HOUR_S:
         yield _sight_hour(tag, second, zone, x, y)
         return
+    hour = second // HOUR_S
     order = np.argsort(hour, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(hour[order])) + 1):
         if len(rows):
