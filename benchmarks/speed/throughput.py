@@ -83,8 +83,8 @@ def measure(run: Run) -> Results:
         ]
         rates = {name: np.array([each[name] for each in rounds]) for name in readers}
         for name, rate in rates.items():
-            relative = _spread(rate / rates[SINGLES], ".2f")
-            yield f"{name}: {_spread(rate, ',.0f')} fixes/s, {relative} × single fixes"
+            relative = f", {_spread(rate / rates[SINGLES], '.2f')} × single fixes"
+            yield f"{name}: {_spread(rate, ',.0f')} fixes/s{'' if name == SINGLES else relative}"
         yield f"herdpulse's peak memory: {max(peaks_mb):.0f} MB"
         ratio = np.median(rates[SINGLES] / rates[BARE])
         yield Check("single fixes, against bare aiokafka", ratio, "×", at_least=0.6)

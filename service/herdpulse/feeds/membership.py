@@ -23,7 +23,8 @@ from herdpulse.settings import Settings
 RECORDS_AT_ONCE = 1000
 """So few of aiokafka's record objects fit in the processor's cache, and are quick to make."""
 
-_MAX_BATCH_BYTES = 32 << 20
+_MAX_BATCH_BYTES = 40 << 20
+_LARGE_BATCH_BYTES = 28 << 20
 _MAX_BATCH_RECORDS = 500_000
 _FETCH_WAIT_MS = 200
 _FETCH_TOGETHER_S = 30
@@ -122,12 +123,14 @@ class Member(ConsumerRebalanceListener):  # type: ignore[misc]
             self._consumer.resume(partition)
 
     async def gather(self, seconds: float, stopping: asyncio.Event) -> Batch:
-        """Read for so long, or until the batch is full or a partition is unplaced."""
+        """Read for so long, or until the batch is large enough or a partition is unplaced."""
         batch = Batch()
         deadline_s = time.monotonic() + seconds
         while not (batch.full or stopping.is_set() or self.unplaced):
-            await self._read_into(batch)
-            if time.monotonic() >= deadline_s:
+            # A large batch waits for no further fetch, which can come while it is being stored.
+            is_large = batch.size_bytes >= _LARGE_BATCH_BYTES
+            found = await self._read_into(batch, 0 if is_large else _FETCH_WAIT_MS)
+            if time.monotonic() >= deadline_s or (is_large and not found):
                 break
         # A position is also past the markers of transactions, which are no records.
         for partition in self._consumer.assignment() - self.unplaced:
@@ -142,17 +145,18 @@ class Member(ConsumerRebalanceListener):  # type: ignore[misc]
                 async with asyncio.timeout(REQUEST_TIMEOUT_S):
                     await self._consumer.commit(held)
 
-    async def _read_into(self, batch: Batch) -> None:
+    async def _read_into(self, batch: Batch, wait_ms: int) -> bool:
+        """Returns whether there was any record."""
         try:
             async with asyncio.timeout(_REBALANCE_WAIT_S):
                 fetched = await self._consumer.getmany(
-                    timeout_ms=_FETCH_WAIT_MS, max_records=RECORDS_AT_ONCE
+                    timeout_ms=wait_ms, max_records=RECORDS_AT_ONCE
                 )
         except TimeoutError:
-            return
+            return False
         except OffsetOutOfRangeError as error:
             self.on_partitions_assigned(error.args[0].keys() & self._consumer.assignment())
-            return
+            return False
         for partition, records in fetched.items():
             values = [record.value for record in records]
             batch.values[partition.topic] += values
@@ -160,6 +164,7 @@ class Member(ConsumerRebalanceListener):  # type: ignore[misc]
                 batch.keys += [record.key for record in records]
             batch.size_bytes += sum(map(len, filter(None, values)))
             batch.next_offsets[partition] = records[-1].offset + 1
+        return bool(fetched)
 
 
 @asynccontextmanager
