@@ -37,7 +37,7 @@ def test_single_fixes_may_be_keyed(site, route):
 def test_records_larger_than_a_fetch_are_read_from_every_partition(site):
     frames = site.story.frames()
     for frame in frames[100:104] + frames[-2:]:
-        frame["remark"] = "x" * (9 << 20)
+        frame["remark"] = "x" * (11 << 20)
     site.topic.publish(frames)
     site.start()
     site.assert_undisturbed()

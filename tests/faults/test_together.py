@@ -52,7 +52,7 @@ def test_two_consumers_write_the_same_farms_and_new_tags_in_opposite_orders(site
     with site.holding("feeds") as until_held:  # So that they set off together.
         site.topic.publish(frames, lambda _: {"partition": 0})
         site.topic.publish(backwards, lambda _: {"partition": 1})
-        until_held(writers=2)
+        until_held(writers=3)  # A consumer has a writer for each of the two farms.
     eventually(lambda: site.topic.committed() == 2 * len(frames))
     site.start("analyse", "notify")
     site.assert_undisturbed()
