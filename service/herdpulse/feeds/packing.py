@@ -36,5 +36,5 @@ def floats(values: Sequence[float | datetime | None]) -> Floats:
 
 
 def repeated(value: float | datetime | None, times: int) -> Floats:
-    """One value many times, in the memory of one. `np.broadcast_to` takes five times as long."""
+    """One value many times, in the memory of one. `np.broadcast_to` takes over twice as long."""
     return np.ndarray(times, np.float64, floats([value]), strides=0)

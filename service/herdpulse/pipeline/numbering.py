@@ -12,7 +12,10 @@ def distinct(ids: Ints) -> tuple[Ints, Ints]:
 
     It is `np.unique`, but by a table instead of a sort wherever the ids lie close enough together.
     """
-    least, width = (ids.min(), np.ptp(ids) + 1) if len(ids) else (0, 1)
+    if not len(ids):
+        return np.unique(ids, return_inverse=True)
+    least = ids.min()
+    width = ids.max() - least + 1
     if width > _MAX_TABLE_PER_ROW * len(ids):
         return np.unique(ids, return_inverse=True)
     place = ids - least
